@@ -1,0 +1,70 @@
+"""What both programs share: finding their commands, reporting errors and printing tables.
+
+Nothing heavy is imported here or at the top of a command's module, so that ``--help`` is quick.
+"""
+
+from __future__ import annotations
+
+import pkgutil
+import warnings
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fuzzybn.errors import FuzzyWarning
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+format_option = click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["table", "csv", "json"], case_sensitive=False),
+    default="table",
+    show_default=True,
+    help="With csv or json, standard output holds the data alone.",
+)
+
+
+class BadInput(click.ClickException):
+    """One message on standard error, and exit status 2."""
+
+    exit_code = 2
+
+
+class Program(click.Group):
+    """A program whose commands are the ``command`` of each module in a package."""
+
+    def __init__(self, name: str, commands_package: str, help: str) -> None:
+        super().__init__(name, help=help, context_settings={"help_option_names": ["-h", "--help"]})
+        for module in pkgutil.iter_modules(import_module(commands_package).__path__):
+            self.add_command(import_module(f"{commands_package}.{module.name}").command)
+        click.version_option(package_name="fuzzybn")(self)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """Run a command, showing warnings as notes and bad input as one message."""
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_note
+            warnings.simplefilter("ignore", FutureWarning)  # pgmpy's notices to its programmers
+            warnings.simplefilter("default", FuzzyWarning)
+            try:
+                return super().invoke(ctx)
+            except ValueError as error:
+                raise BadInput(str(error)) from error
+            except BrokenPipeError:
+                raise
+            except OSError as error:
+                place = f"{error.filename}: " if error.filename else ""
+                raise BadInput(f"{place}{error.strerror or error}") from error
+
+
+def print_table(frame: DataFrame, output_format: str) -> None:
+    """Print a frame, without its index, as an aligned table, CSV or JSON records."""
+    from fuzzybn.io.table_writer import table_text
+
+    click.echo(table_text(frame, output_format).rstrip("\r\n"))
+
+
+def _show_note(message: Warning | str, *_: Any, **__: Any) -> None:
+    click.echo(f"Note: {message}", err=True)

@@ -1,0 +1,5 @@
+"""Fuzzy numbers, their arithmetic and linguistic scales."""
+
+from fuzzybn.numbers.number import FuzzyNumber
+
+__all__ = ["FuzzyNumber"]

@@ -1,0 +1,444 @@
+"""A fuzzy number, held as nested cuts that are joined by straight lines."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fuzzybn.errors import InputError
+from fuzzybn.numbers import arithmetic
+from fuzzybn.numbers.arithmetic import Cuts, Floats, ProductRule
+from fuzzybn.numbers.defuzzify import defuzzify
+
+EXACT_TOLERANCE = 1e-9
+"""Relative gap below which an attained end and a guaranteed end count as the same."""
+
+_SUPPORT_AND_CORE = np.array([0.0, 1.0])
+
+
+class FuzzyNumber:
+    """An uncertain quantity: the range it may take at each level of plausibility α.
+
+    Level 0 is the widest range and level 1 the most plausible value. Numbers are immutable. Build
+    one with `triangular`, `trapezoidal`, `from_lr`, `from_cuts` or `of`.
+
+    The operators ``+ - * /`` work cut by cut and treat their operands as unrelated, so the result
+    of combining two fuzzy numbers is never `is_exact`.
+
+    Examples
+    --------
+    >>> x = FuzzyNumber.triangular(0.01, 0.02, 0.05)
+    >>> x.cut(0.5)
+    (0.015, 0.035)
+    >>> f"{1 - x:.0%}"
+    '(95%, 98%, 99%)'
+    """
+
+    __slots__ = ("_approximate", "_attained", "_levels", "_lower", "_mode", "_upper")
+    __array_ufunc__ = None  # makes NumPy scalars defer to the reflected operators
+
+    def __init__(
+        self,
+        levels: Floats,
+        lower: Floats,
+        upper: Floats,
+        mode: float | None = None,
+        attained: Cuts | None = None,
+        approximate: bool = False,
+    ) -> None:
+        self._levels, self._lower, self._upper = levels, lower, upper
+        self._mode = float((lower[-1] + upper[-1]) / 2 if mode is None else mode)
+        self._attained = attained
+        self._approximate = approximate
+
+    @classmethod
+    def triangular(cls, low: float, mode: float, high: float) -> FuzzyNumber:
+        """Build a triangle.
+
+        Parameters
+        ----------
+        low, mode, high : float
+            The least, the most plausible and the greatest value, in that order.
+        """
+        a, b, c = _ordered_vertices(low=low, mode=mode, high=high)
+        return cls(_SUPPORT_AND_CORE, np.array([a, b]), np.array([c, b]))
+
+    @classmethod
+    def trapezoidal(cls, a: float, b: float, c: float, d: float) -> FuzzyNumber:
+        """Build a trapezoid.
+
+        Parameters
+        ----------
+        a, b, c, d : float
+            It is possible from `a` to `d`, and fully plausible from `b` to `c`.
+        """
+        a, b, c, d = _ordered_vertices(a=a, b=b, c=c, d=d)
+        return cls(_SUPPORT_AND_CORE, np.array([a, b]), np.array([d, c]))
+
+    @classmethod
+    def from_lr(cls, m: float, l: float, r: float) -> FuzzyNumber:  # noqa: E741
+        """Build a triangle from its L-R form.
+
+        Parameters
+        ----------
+        m, l, r : float
+            The mode, and the left and right spreads, which are not negative.
+        """
+        mode, left, right = _finite("m", m), _finite("l", l), _finite("r", r)
+        if left < 0 or right < 0:
+            raise InputError(f"spreads cannot be negative: got l = {left:g} and r = {right:g}")
+        return cls.triangular(mode - left, mode, mode + right)
+
+    @classmethod
+    def from_cuts(
+        cls,
+        alphas: ArrayLike,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        *,
+        mode: float | None = None,
+        attained: tuple[ArrayLike, ArrayLike] | None = None,
+        approximate: bool = False,
+    ) -> FuzzyNumber:
+        """Build a number from nested cuts.
+
+        Parameters
+        ----------
+        alphas : array_like
+            Levels that rise from 0 to 1.
+        lower, upper : array_like
+            The ends of the cut at each level. They may be infinite.
+        mode : float, optional
+            A value in the last cut; by default its middle.
+        attained : (array_like, array_like), optional
+            For a computed result, ends inside the cuts that allowed inputs really give.
+        approximate : bool, default False
+            Whether the cuts come from an approximation that guarantees nothing.
+        """
+        levels = np.array(alphas, dtype=float)
+        if levels.ndim != 1 or len(levels) < 2 or levels[0] != 0 or levels[-1] != 1:
+            raise InputError(f"levels must start at 0 and end at 1: got {levels.tolist()}")
+        if not (np.diff(levels) > 0).all():
+            raise InputError(f"levels must rise: got {levels.tolist()}")
+        low, high = _nested_ends(levels, lower, upper)
+        if mode is not None and not low[-1] <= mode <= high[-1]:
+            raise InputError(f"mode {mode:g} is outside the core [{low[-1]:g}, {high[-1]:g}]")
+        inner = None if attained is None else _nested_ends(levels, *attained)
+        if inner is not None and ((inner[0] < low).any() or (inner[1] > high).any()):
+            raise InputError("attained ranges must lie inside the cuts")
+        return cls(levels, low, high, mode, inner, approximate)
+
+    @classmethod
+    def of(cls, value: Any) -> FuzzyNumber:
+        """Read a value in any of the forms that tables accept.
+
+        Parameters
+        ----------
+        value : float, sequence of float or FuzzyNumber
+            A crisp number, ``(low, mode, high)`` or the four vertices of a trapezoid.
+        """
+        if isinstance(value, FuzzyNumber):
+            return value
+        if isinstance(value, np.ndarray):
+            value = value.tolist()
+        if isinstance(value, Real):
+            point = _finite("the value", value)
+            return cls.triangular(point, point, point)
+        if isinstance(value, list | tuple) and len(value) in (3, 4):
+            return cls.triangular(*value) if len(value) == 3 else cls.trapezoidal(*value)
+        raise InputError(
+            f"{value!r} is not a fuzzy number: give a number, (low, mode, high) or four vertices"
+        )
+
+    @property
+    def low(self) -> float:
+        """The least possible value."""
+        return float(self._lower[0])
+
+    @property
+    def mode(self) -> float:
+        """The most plausible value; for a trapezoid, the middle of its core."""
+        return self._mode
+
+    @property
+    def high(self) -> float:
+        """The greatest possible value."""
+        return float(self._upper[0])
+
+    @property
+    def lr(self) -> tuple[float, float, float]:
+        """The L-R form: the mode, and its distances to `low` and `high`."""
+        return self.mode, self.mode - self.low, self.high - self.mode
+
+    @property
+    def vertices(self) -> tuple[float, ...]:
+        """``(low, mode, high)``, or four values where the core has a width."""
+        start, stop = float(self._lower[-1]), float(self._upper[-1])
+        return (self.low, start, self.high) if start == stop else (self.low, start, stop, self.high)
+
+    @property
+    def alphas(self) -> Floats:
+        """The levels at which cuts are stored. Between them, cuts are interpolated."""
+        return self._levels.copy()
+
+    @property
+    def is_crisp(self) -> bool:
+        """Whether only one value is possible."""
+        return self.low == self.high
+
+    @property
+    def is_approximate(self) -> bool:
+        """Whether it comes from L-R arithmetic, whose cuts guarantee nothing."""
+        return self._approximate
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether `attained` and `cut` agree at every stored level, to a relative 1e-9."""
+        if self._approximate:
+            return False
+        cuts = (self._lower, self._upper)
+        return bool(np.isclose(self._attained or cuts, cuts, rtol=EXACT_TOLERANCE, atol=0).all())
+
+    def cut(self, alpha: float) -> tuple[float, float]:
+        """Return the range at one level.
+
+        For a result of the bounds method, no allowed choice of inputs gives a value outside it at
+        a computed level.
+
+        Parameters
+        ----------
+        alpha : float
+            From 0 (everything possible) to 1 (the most plausible).
+        """
+        lower, upper = self.cuts([alpha])
+        return float(lower[0]), float(upper[0])
+
+    def cuts(self, alphas: ArrayLike | None = None) -> Cuts:
+        """Return the lower and the upper ends of several cuts, as two arrays.
+
+        Parameters
+        ----------
+        alphas : array_like, optional
+            By default, the stored levels.
+        """
+        if alphas is None:
+            return self._lower.copy(), self._upper.copy()
+        return self._read((self._lower, self._upper), alphas)
+
+    def attained(self, alpha: float) -> tuple[float, float]:
+        """Return a range whose ends some allowed choice of inputs really gives.
+
+        An approximation vouches for its mode alone.
+
+        Parameters
+        ----------
+        alpha : float
+            The level, from 0 to 1.
+        """
+        lower, upper = self._read(self._attained or (self._lower, self._upper), [alpha])
+        return (self.mode, self.mode) if self._approximate else (float(lower[0]), float(upper[0]))
+
+    def membership(self, x: ArrayLike) -> Any:
+        """Return the highest level whose cut holds `x`, or 0 where none does.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The result has the same shape.
+        """
+        points = np.asarray(x, dtype=float)
+        rising = np.interp(points, self._lower, self._levels, left=0)
+        falling = np.interp(-points, -self._upper, self._levels, left=0)
+        degree = np.minimum(rising, falling)
+        return float(degree) if degree.ndim == 0 else degree
+
+    def defuzzify(self, method: str = "centroid") -> float:
+        """Return one crisp value.
+
+        Parameters
+        ----------
+        method : {"centroid", "bisector", "mom"}
+            The centre of area, the point that halves the area, or the middle of maxima.
+        """
+        return float(defuzzify(self._levels, self._lower, self._upper, method))
+
+    def complement(self) -> FuzzyNumber:
+        """Return ``1 - self``."""
+        return 1 - self
+
+    def clip(self, low: float = 0.0, high: float = 1.0) -> FuzzyNumber:
+        """Move the ends of each stored cut into a range. A triangle stays a triangle.
+
+        Parameters
+        ----------
+        low, high : float
+            The range; by default that of a probability.
+        """
+        if not low <= high:
+            raise InputError(f"cannot clip to a range from {low:g} to {high:g}")
+        return self._mapped(lambda ends: np.clip(ends, low, high))
+
+    def multiply(self, other: Any, rule: ProductRule = "secant") -> FuzzyNumber:
+        """Return the product under one of the literature's rules.
+
+        Parameters
+        ----------
+        other : float, sequence of float or FuzzyNumber
+            The second factor.
+        rule : {"secant", "tangent", "symmetric"}
+            ``secant`` keeps the true end points and is what ``*`` does.
+        """
+        arithmetic.check_rule(rule)
+        other = FuzzyNumber.of(other)
+        if other.is_crisp and other.is_exact:
+            return self._mapped(
+                lambda ends: ends * other.mode if other.mode else np.zeros_like(ends)
+            )
+        if self.is_crisp and self.is_exact:
+            return other.multiply(self)
+        return self._combined(other, lambda a, b: arithmetic.multiply(a, b, rule))
+
+    def divide(self, other: Any, rule: ProductRule = "secant") -> FuzzyNumber:
+        """Return the quotient. A divisor that reaches zero is an error.
+
+        Parameters
+        ----------
+        other : float, sequence of float or FuzzyNumber
+            The divisor.
+        rule : {"secant", "tangent", "symmetric"}
+            ``secant`` keeps the true end points and is what ``/`` does; the others are first order.
+        """
+        arithmetic.check_rule(rule)
+        other = FuzzyNumber.of(other)
+        if other.is_crisp and other.is_exact and other.mode != 0:
+            return self._mapped(lambda ends: ends / other.mode)
+        return self._combined(other, lambda a, b: arithmetic.divide(a, b, rule))
+
+    def __add__(self, other: FuzzyNumber | float) -> FuzzyNumber:
+        if not isinstance(other, FuzzyNumber | Real):
+            return NotImplemented
+        term = FuzzyNumber.of(other)
+        if term.is_crisp and term.is_exact:
+            return self._mapped(lambda ends: ends + term.mode)
+        if self.is_crisp and self.is_exact:
+            return term + self
+        return self._combined(term, lambda a, b: (a[0] + b[0], a[1] + b[1]))
+
+    __radd__ = __add__
+
+    def __neg__(self) -> FuzzyNumber:
+        return self._mapped(lambda ends: 0.0 - ends)
+
+    def __sub__(self, other: FuzzyNumber | float) -> FuzzyNumber:
+        return self + -other if isinstance(other, FuzzyNumber | Real) else NotImplemented
+
+    def __rsub__(self, other: float) -> FuzzyNumber:
+        return (-self).__add__(other)
+
+    def __mul__(self, other: FuzzyNumber | float) -> FuzzyNumber:
+        return self.multiply(other) if isinstance(other, FuzzyNumber | Real) else NotImplemented
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: FuzzyNumber | float) -> FuzzyNumber:
+        return self.divide(other) if isinstance(other, FuzzyNumber | Real) else NotImplemented
+
+    def __rtruediv__(self, other: float) -> FuzzyNumber:
+        return FuzzyNumber.of(other).divide(self) if isinstance(other, Real) else NotImplemented
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Real):
+            return self.is_crisp and self.mode == other
+        if not isinstance(other, FuzzyNumber):
+            return NotImplemented
+        levels = np.union1d(self._levels, other._levels)
+        return np.array_equal(self.cuts(levels), other.cuts(levels))
+
+    def __hash__(self) -> int:
+        return hash(self.mode if self.is_crisp else self.vertices)
+
+    def __format__(self, spec: str) -> str:
+        """Apply `spec` to each vertex; without one, show four digits or as many as tell them apart."""
+        if spec:
+            return "(" + ", ".join(format(vertex, spec) for vertex in self.vertices) + ")"
+        vertices = self.vertices
+        for digits in range(4, 18):
+            shown = [f"{vertex:.{digits}g}" for vertex in vertices]
+            if len(set(shown)) == len(set(vertices)):
+                break
+        return "(" + ", ".join(shown) + ")"
+
+    def __str__(self) -> str:
+        return format(self)
+
+    def __repr__(self) -> str:
+        if len(self._levels) > 2 or not self.is_exact:
+            bound = (
+                "approximation" if self._approximate else "exact" if self.is_exact else "enclosure"
+            )
+            return f"<FuzzyNumber {self}, {len(self._levels)} levels, {bound}>"
+        shape = "triangular" if len(self.vertices) == 3 else "trapezoidal"
+        return f"FuzzyNumber.{shape}{self:.12g}"
+
+    def _read(self, cuts: Cuts, alphas: ArrayLike) -> Cuts:
+        wanted = np.atleast_1d(np.asarray(alphas, dtype=float))
+        outside = wanted[~((wanted >= 0) & (wanted <= 1))]
+        if outside.size:
+            raise InputError(f"a level must be between 0 and 1: got {outside[0]:g}")
+        lower, upper = (arithmetic.interpolate(self._levels, ends, wanted) for ends in cuts)
+        return lower, upper
+
+    def _mapped(self, monotone: Callable[[Any], Any]) -> FuzzyNumber:
+        """Apply a monotone function, which keeps what is guaranteed and what is attained."""
+
+        def image(cuts: Cuts) -> Cuts:
+            first, second = monotone(cuts[0]), monotone(cuts[1])
+            return np.minimum(first, second), np.maximum(first, second)
+
+        attained = self._attained and image(self._attained)
+        lower, upper = image((self._lower, self._upper))
+        mode = float(monotone(self._mode))
+        return FuzzyNumber(self._levels, lower, upper, mode, attained, self._approximate)
+
+    def _combined(self, other: FuzzyNumber, operation: Callable[[Cuts, Cuts], Cuts]) -> FuzzyNumber:
+        levels = np.union1d(self._levels, other._levels)
+        lower, upper = operation(self.cuts(levels), other.cuts(levels))
+        return FuzzyNumber(levels, lower, upper, approximate=True)
+
+
+def _finite(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        shown = value if isinstance(value, Real) else repr(value)
+        raise InputError(f"{name} must be a finite number: got {shown}")
+    return float(value)
+
+
+def _ordered_vertices(**vertices: float) -> list[float]:
+    checked = {name: _finite(name, value) for name, value in vertices.items()}
+    for (left, x), (right, y) in pairwise(checked.items()):
+        if x > y:
+            raise InputError(f"{left} {x!r} is above {right} {y!r}")
+    return list(checked.values())
+
+
+def _nested_ends(levels: Floats, lower: ArrayLike, upper: ArrayLike) -> Cuts:
+    low, high = np.array(lower, dtype=float), np.array(upper, dtype=float)
+    if low.shape != levels.shape or high.shape != levels.shape:
+        raise InputError(
+            f"{len(levels)} levels need as many ends: got {low.size} lower and {high.size} upper"
+        )
+    nested = low <= high
+    nested[1:] &= (low[1:] >= low[:-1]) & (high[1:] <= high[:-1])
+    if not nested.all():
+        at = int(np.argmin(nested))
+        raise InputError(
+            f"the cut [{float(low[at])}, {float(high[at])}] at level {levels[at]:g} must be a "
+            "range of numbers inside the cuts below it"
+        )
+    return low, high
