@@ -364,7 +364,7 @@ class FuzzyNumber:
         return hash(self.mode if self.is_crisp else self.vertices)
 
     def __format__(self, spec: str) -> str:
-        """Apply `spec` to each vertex; without one, show four digits or as many as tell them apart."""
+        """Apply `spec` to each vertex; by default show four digits, or enough to tell apart."""
         if spec:
             return "(" + ", ".join(format(vertex, spec) for vertex in self.vertices) + ")"
         vertices = self.vertices
