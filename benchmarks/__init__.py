@@ -1,0 +1,1 @@
+"""Speed, memory and tightness, measured beside peers in one run."""
