@@ -1,0 +1,30 @@
+"""Showing a result as a table in a notebook."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_NOTEBOOK_ROWS = 60
+
+
+class Tabular(ABC):
+    """A result that a notebook displays as its `to_frame`."""
+
+    @abstractmethod
+    def to_frame(self) -> DataFrame:
+        """Return the result as a table."""
+
+    def _repr_html_(self) -> str:
+        # The classes keep MathJax from reading dollar signs in users' text as formulas.
+        return self.to_frame().to_html(
+            index=False,
+            escape=True,
+            na_rep="",
+            float_format="{:.4g}".format,
+            max_rows=_NOTEBOOK_ROWS,
+            classes=["tex2jax_ignore", "mathjax_ignore"],
+        )
