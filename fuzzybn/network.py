@@ -1,0 +1,328 @@
+"""A pgmpy Bayesian network that holds fuzzy and crisp tables side by side."""
+
+from __future__ import annotations
+
+import copy
+import warnings
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from typing import Any
+
+import networkx as nx
+import pandas as pd
+from pgmpy import logger
+from pgmpy.factors.discrete import TabularCPD
+from pgmpy.models import DiscreteBayesianNetwork
+
+from fuzzybn import io
+from fuzzybn.errors import FuzzyWarning, InputError
+from fuzzybn.factors.cpd import FuzzyCPD, check_cpd
+from fuzzybn.factors.scope import listed
+from fuzzybn.io.files import PathLike
+
+
+class FuzzyBayesianNetwork(DiscreteBayesianNetwork):
+    """A ``DiscreteBayesianNetwork`` whose tables may be FuzzyCPDs, TabularCPDs or both.
+
+    pgmpy's own algorithms see the crisp network of the modes. FuzzyVariableElimination sees the
+    spreads too.
+
+    Parameters
+    ----------
+    ebunch : iterable of (parent, child), optional
+        The edges.
+    *args, **kwargs
+        pgmpy's ``latents``, ``exposures``, ``outcomes`` and ``roles``.
+
+    Attributes
+    ----------
+    metadata : fuzzybn.io.Metadata
+        What a model file holds besides the tables, such as its title, sources and scenarios.
+
+    Examples
+    --------
+    >>> model = FuzzyBayesianNetwork([("Fatigue", "Error")])
+    >>> model.add_cpds(
+    ...     FuzzyCPD("Fatigue", 2, [[(0.7, 0.8, 0.9)], [(0.1, 0.2, 0.3)]]),
+    ...     TabularCPD("Error", 2, [[0.99, 0.9], [0.01, 0.1]], ["Fatigue"], [2]),
+    ... )
+    >>> model.check_model()
+    True
+    """
+
+    cpds: list[TabularCPD]
+
+    def __init__(self, ebunch: Any = None, *args: Any, **kwargs: Any) -> None:
+        edges = list(ebunch) if isinstance(ebunch, Iterator) else ebunch
+        if isinstance(edges, list | tuple | set):
+            # networkx would report a cycle found while it builds as a malformed edge list.
+            _refuse_cycles(nx.DiGraph([tuple(edge)[:2] for edge in edges]))
+        super().__init__(edges, *args, **kwargs)
+        self.metadata = io.Metadata()
+        self._index_cpds()
+
+    @classmethod
+    def from_pgmpy(
+        cls, model: DiscreteBayesianNetwork, spread: float | Mapping[Hashable, float] = 0.0
+    ) -> FuzzyBayesianNetwork:
+        """Copy a network, turning each probability into ``p ± spread · min(p, 1 - p)``.
+
+        Parameters
+        ----------
+        model : DiscreteBayesianNetwork
+            The network, which does not change. Tables that already have spreads keep them.
+        spread : float or mapping, default 0
+            From 0 to 1: one for all nodes, or one for each of some nodes.
+        """
+        if not isinstance(model, DiscreteBayesianNetwork):
+            raise InputError(f"expected a DiscreteBayesianNetwork: got a {type(model).__name__}")
+        spreads = spread if isinstance(spread, Mapping) else dict.fromkeys(model, spread)
+        _require_nodes(model, spreads)
+        network = _with_graph_of(model, cls())
+        network.cpds = [FuzzyCPD.from_pgmpy(t, spreads.get(t.variable, 0.0)) for t in model.cpds]
+        network.metadata = copy.deepcopy(getattr(model, "metadata", network.metadata))
+        return network
+
+    def to_pgmpy(self, method: str = "mode") -> DiscreteBayesianNetwork:
+        """Return a plain pgmpy network with crisp tables.
+
+        Parameters
+        ----------
+        method : {"mode", "centroid", "bisector", "mom"}
+            The modes, or a defuzzifier, after which each column is rescaled to sum to 1.
+        """
+        network = _with_graph_of(self, DiscreteBayesianNetwork())
+        network.cpds = [FuzzyCPD.from_pgmpy(cpd).to_pgmpy(method) for cpd in self.cpds]
+        return network
+
+    @classmethod
+    def load(
+        cls, filename: PathLike, filetype: str | None = None, **kwargs: Any
+    ) -> FuzzyBayesianNetwork:
+        """Read a model file (YAML or JSON) or one of pgmpy's crisp formats.
+
+        Parameters
+        ----------
+        filename : str or path
+            The file, which may be gzipped.
+        filetype : str, optional
+            The format, where the file's name does not tell it.
+        **kwargs
+            Passed to `fuzzybn.io.read_model`.
+        """
+        return io.read_model(filename, filetype, network_class=cls, **kwargs)
+
+    def save(self, filename: PathLike, filetype: str | None = None) -> None:
+        """Write the network atomically. A crisp format leaves the spreads out, with a warning.
+
+        Parameters
+        ----------
+        filename : str or path
+            The file.
+        filetype : str, optional
+            The format, where the file's name does not tell it.
+        """
+        io.write_model(self, filename, filetype)
+
+    @classmethod
+    def get_random(cls, *args: Any, spread: float = 0.0, **kwargs: Any) -> FuzzyBayesianNetwork:
+        """Return pgmpy's random network for the same arguments, with `spread` on its tables."""
+        return cls.from_pgmpy(DiscreteBayesianNetwork.get_random(*args, **kwargs), spread)
+
+    def copy(self) -> FuzzyBayesianNetwork:
+        """Return an independent network with the same spreads, roles and metadata."""
+        network = _with_graph_of(self, type(self)())
+        network.cpds = [cpd.copy() for cpd in self.cpds]
+        network.metadata = copy.deepcopy(self.metadata)
+        return network
+
+    def do(self, nodes: Any, inplace: bool = False) -> FuzzyBayesianNetwork:
+        """Cut the edges into some nodes, and average their tables over the parents, as pgmpy does.
+
+        To set a node to a state, pass ``do=`` to a query instead.
+
+        Parameters
+        ----------
+        nodes : hashable or list
+            One node or several.
+        inplace : bool, default False
+            Change and return this network, or else a copy.
+        """
+        names = [nodes] if nodes in self or isinstance(nodes, str | int) else list(nodes)
+        _require_nodes(self, names)
+        network = self if inplace else self.copy()
+        for node in names:
+            network._cut_off(node, network.get_parents(node))
+        return network
+
+    def remove_node(self, node: Hashable) -> None:
+        """Remove a node, and average its children's tables over its states, as pgmpy does."""
+        _require_nodes(self, [node])
+        for child in self.get_children(node):
+            self._cut_off(child, [node])
+        if self._position(node) is not None:
+            self.remove_cpds(node)
+        nx.DiGraph.remove_node(self, node)
+
+    def _cut_off(self, node: Hashable, parents: list[Hashable]) -> None:
+        # The table is replaced, not changed, since another network may hold it too.
+        if (at := self._position(node)) is not None:
+            known = [parent for parent in parents if parent in self.cpds[at].variables]
+            self.cpds[at] = self.cpds[at].marginalize(known, inplace=False)
+        self.remove_edges_from((parent, node) for parent in parents)
+
+    def add_edge(self, u: Hashable, v: Hashable, w: Any = None, **kwargs: Any) -> None:
+        """Add an edge from parent `u` to child `v`, with weight `w`, unless it closes a cycle."""
+        if u == v or (u in self and v in self and nx.has_path(self, v, u)):
+            raise _cycle_error([u] if u == v else nx.shortest_path(self, v, u))
+        nx.DiGraph.add_edge(self, u, v, **{"weight": w, **kwargs})
+
+    def add_edges_from(self, ebunch: Iterable[Any], weights: Any = None) -> None:
+        """Add edges, with a weight each if given. If they would close a cycle, none is added."""
+        edges = [(*edge, None)[:3] for edge in ebunch]
+        if weights:
+            if len(weights) != len(edges):
+                raise InputError(f"{len(edges)} edges need as many weights: got {len(weights)}")
+            edges = [(u, v, weight) for (u, v, _), weight in zip(edges, weights, strict=True)]
+        new = nx.DiGraph([(u, v) for u, v, _ in edges])
+        # A new cycle can run only through what lies below the new edges.
+        below = [child for _, child, _ in edges if child in self]
+        new.add_edges_from(nx.edge_bfs(self, below))
+        _refuse_cycles(new)
+        nx.DiGraph.add_edges_from(self, ((u, v, {"weight": w}) for u, v, w in edges))
+
+    def _check_cycles(self) -> None:
+        _refuse_cycles(self)
+
+    def add_cpds(self, *cpds: TabularCPD) -> None:
+        """Add fuzzy or crisp tables. Each replaces any that its node already has."""
+        for cpd in cpds:
+            if not isinstance(cpd, TabularCPD):
+                raise InputError(f"expected a FuzzyCPD or a TabularCPD: got {cpd!r}")
+            _require_nodes(self, cpd.variables)
+        for cpd in cpds:
+            if (at := self._position(cpd.variable, expect_absent=True)) is not None:
+                logger.warning(f"Replacing existing CPD for {cpd.variable}")
+                self.cpds[at] = cpd
+            else:
+                self._positions[cpd.variable] = len(self.cpds)
+                self.cpds.append(cpd)
+
+    def get_cpds(self, node: Hashable | None = None) -> Any:
+        """Return one node's table (None if it has none), or the list of all tables."""
+        if node is None:
+            return self.cpds
+        _require_nodes(self, [node])
+        at = self._position(node)
+        return None if at is None else self.cpds[at]
+
+    def remove_cpds(self, *cpds: Any) -> None:
+        """Remove tables, given as such or by their nodes."""
+        for cpd in cpds:
+            is_table = isinstance(cpd, TabularCPD)
+            node = cpd.variable if is_table else cpd
+            at = self._position(node)
+            if at is None or (is_table and self.cpds[at] is not cpd and self.cpds[at] != cpd):
+                raise InputError(f"the network has no such table for {node!r}")
+            del self.cpds[at]
+
+    def _index_cpds(self) -> None:
+        self._indexed_list = self.cpds
+        self._positions = {cpd.variable: at for at, cpd in enumerate(self.cpds)}
+
+    def _position(self, node: Hashable, expect_absent: bool = False) -> int | None:
+        """Find a table in constant time. `cpds` is a public list, so the index is only a hint."""
+        at = self._positions.get(node)
+        if at is not None and at < len(self.cpds) and self.cpds[at].variable == node:
+            return at
+        unchanged = self._indexed_list is self.cpds and len(self._positions) == len(self.cpds)
+        if not (expect_absent and unchanged and at is None):
+            self._index_cpds()
+        return self._positions.get(node)
+
+    def check_model(self) -> bool:
+        """Return True if every node has a valid table that agrees with the graph.
+
+        Raises
+        ------
+        InputError
+            Naming the node, and the column or entry, at fault.
+        """
+        tables = {cpd.variable: cpd for cpd in self.cpds}
+        if missing := [node for node in self if node not in tables]:
+            raise InputError(f"these nodes have no table: {listed(missing)}")
+        for node in self:
+            _check_parents(tables[node], self.get_parents(node), tables)
+            check_cpd(tables[node])
+        return True
+
+    def fit(self, data: pd.DataFrame, *args: Any, **kwargs: Any) -> FuzzyBayesianNetwork:
+        """Estimate crisp tables from data, as pgmpy does, with a warning if spreads are lost."""
+        self._warn_of_loss("fit()")
+        return super().fit(data, *args, **kwargs)
+
+    def fit_update(self, data: pd.DataFrame, *args: Any, **kwargs: Any) -> None:
+        """Update the modes from data, as pgmpy does, with a warning if spreads are lost."""
+        self._warn_of_loss("fit_update()")
+        super().fit_update(data, *args, **kwargs)
+
+    def get_random_cpds(
+        self, n_states: Any = None, inplace: bool = False, seed: int | None = None
+    ) -> Any:
+        """Make random crisp tables, as pgmpy does, with a warning if spreads are lost."""
+        if inplace:
+            self._warn_of_loss("get_random_cpds()")
+        return super().get_random_cpds(n_states, inplace, seed)
+
+    def _warn_of_loss(self, action: str) -> None:
+        fuzzy = [t.variable for t in self.cpds if isinstance(t, FuzzyCPD) and not t.is_crisp]
+        if fuzzy:
+            message = f"{action} makes crisp tables, and drops the spreads of {listed(fuzzy)}"
+            warnings.warn(message, FuzzyWarning, stacklevel=3)
+
+
+def _with_graph_of(source: nx.DiGraph, target: Any) -> Any:
+    """Copy nodes, edges and their attributes from a graph that is known to have no cycle."""
+    target.graph.update(copy.deepcopy(source.graph))
+    target.add_nodes_from(
+        (node, data and copy.deepcopy(data)) for node, data in source.nodes.items()
+    )
+    nx.DiGraph.add_edges_from(target, source.in_edges(data=True))
+    return target
+
+
+def _require_nodes(graph: nx.DiGraph, nodes: Iterable[Hashable]) -> None:
+    for node in nodes:
+        if node not in graph:
+            raise InputError(f"the network has no node {node!r}; its nodes are {listed(graph)}")
+
+
+def _refuse_cycles(graph: nx.DiGraph) -> None:
+    if nx.is_directed_acyclic_graph(graph):
+        return
+    loops = (part for part in nx.strongly_connected_components(graph) if len(part) > 1)
+    start = next(nx.nodes_with_selfloops(graph), None)
+    part = next(loops) if start is None else {start}
+    loop = nx.DiGraph([(u, v) for u, v in graph.edges if u in part and v in part])
+    raise _cycle_error([parent for parent, _ in nx.find_cycle(loop)])
+
+
+def _cycle_error(path: list[Hashable]) -> InputError:
+    return InputError(f"the edges form a cycle: {' -> '.join(map(str, [*path, path[0]]))}")
+
+
+def _check_parents(cpd: TabularCPD, parents: list[Hashable], tables: Mapping) -> None:
+    node = cpd.variable
+    if set(cpd.variables[1:]) != set(parents):
+        raise InputError(
+            f"the table of {node!r} has the parents [{listed(cpd.variables[1:])}], "
+            f"but the graph gives it [{listed(parents)}]"
+        )
+    for variable, size in zip(cpd.variables, cpd.cardinality, strict=True):
+        here, own = (table.state_names.get(variable, ()) for table in (cpd, tables[variable]))
+        if len(here) != size:
+            raise InputError(f"the table of {node!r} needs {size} state names for {variable!r}")
+        if list(here) != list(own):
+            raise InputError(
+                f"the table of {node!r} gives {variable!r} the states {listed(here)}, "
+                f"but its own table has {listed(own)}"
+            )
