@@ -2,6 +2,7 @@
 
 from fuzzybn.elicit.aggregation import aggregate, aggregate_panel, mean_scale, weighted_mean
 from fuzzybn.elicit.answers import read_credibility, read_number, read_yes_no
+from fuzzybn.elicit.calibration import Calibration, Quiz, calibrate
 from fuzzybn.elicit.conversion import onisawa
 from fuzzybn.elicit.interview import Bisection, Interview
 from fuzzybn.elicit.panel import Panel
@@ -12,12 +13,15 @@ from fuzzybn.numbers import Scale
 __all__ = [
     "Aggregation",
     "Bisection",
+    "Calibration",
     "Interview",
     "Panel",
     "PanelAggregation",
+    "Quiz",
     "Scale",
     "aggregate",
     "aggregate_panel",
+    "calibrate",
     "mean_scale",
     "onisawa",
     "profile_weights",

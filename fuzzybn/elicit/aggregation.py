@@ -184,10 +184,11 @@ def mean_scale(
 def _aggregate(
     panel: Panel, weights: Any, beta: float, similarity: str, span: float | None
 ) -> PanelAggregation:
-    shares = _shares(panel, panel.weights if weights is None else weights)
+    importance = weights_of(panel.experts, panel.weights if weights is None else weights)
+    _check_someone_counts(panel, importance)
     length = _axis_length(panel, span) if similarity == "distance" else 1.0
     matrices = similarity_matrices(panel.vertices, similarity, length)
-    result = PanelAggregation(panel, shares, matrices, beta, similarity)
+    result = PanelAggregation(panel, importance, matrices, beta, similarity)
     if result.beta < 1 and result.fell_back.any():
         items = _naming(panel, result.fell_back)
         _warn(f"no two opinions overlap{items}, so the experts' weights alone decide")
@@ -197,18 +198,14 @@ def _aggregate(
     return result
 
 
-def _shares(panel: Panel, weights: Any) -> Floats:
-    """Return the weights for each item, shared out among the experts who answered it."""
+def _check_someone_counts(panel: Panel, importance: Floats) -> None:
     answered = ~np.isnan(panel.vertices[..., 0])
-    shares = answered * weights_of(panel.experts, weights)
-    totals = shares.sum(axis=1)
-    weightless = (totals == 0) & answered.any(axis=1)
+    weightless = (answered @ importance == 0) & answered.any(axis=1)
     if weightless.any():
         raise InputError(
             f"every expert who answered{_naming(panel, weightless)} has weight 0; "
             "at least one needs a weight above zero"
         )
-    return shares / np.where(totals > 0, totals, 1)[:, None]
 
 
 def _axis_length(panel: Panel, span: float | None) -> float:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from fuzzybn.elicit.answers import read_number
 from fuzzybn.errors import InputError
 from fuzzybn.numbers import FuzzyNumber
-from fuzzybn.numbers.arithmetic import Floats
+from fuzzybn.numbers.arithmetic import Floats, nest
 
 _ORDERS_AT_HALF = 2.301  # a score of 0.5 stands for a probability of 1 in 200
 
@@ -49,11 +49,11 @@ def onisawa(score: Any, method: str = "cuts", *, alphas: ArrayLike | None = None
     if method != "cuts":
         return float(_probability(number.defuzzify(method)))
     levels = np.union1d(number.alphas, np.linspace(0, 1, 11) if alphas is None else alphas)
-    lower, upper = (_probability(ends) for ends in number.cuts(levels))
+    lower, upper = nest(*(_probability(ends) for ends in number.cuts(levels)))
     attained = None
     if not (number.is_exact or number.is_approximate):
         inner = _probability(np.array([number.attained(level) for level in levels]))
-        attained = inner[:, 0].clip(lower, upper), inner[:, 1].clip(lower, upper)
+        attained = nest(inner[:, 0].clip(lower, upper), inner[:, 1].clip(lower, upper))
     mode = float(_probability(number.mode).clip(lower[-1], upper[-1]))
     return FuzzyNumber.from_cuts(
         levels, lower, upper, mode=mode, attained=attained, approximate=number.is_approximate

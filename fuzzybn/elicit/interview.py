@@ -153,7 +153,7 @@ class _Halving(Tabular, Generic[Edge]):
     def histogram(self) -> list[Bin]:
         """Return ``(lower, upper, mass)`` for each bin, in order; one more than the answers."""
         rejected, span = self._replay()
-        halves = list(zip(rejected, self._answers, strict=True))
+        halves: list[tuple[Bin, Answer]] = list(zip(rejected, self._answers, strict=True))
         below = [half for half, answer in halves if answer.yes]
         above = [half for half, answer in reversed(halves) if not answer.yes]
         return [*below, span, *above]

@@ -71,11 +71,11 @@ class Panel:
             return opinions
         scale = None if scale is None else Scale.of(scale)
         if _is_vertex_array(opinions):
-            items, experts = (tuple(range(size)) for size in opinions.shape[:2])
-            check_size(len(items), len(experts))
+            rated, raters = opinions.shape[:2]
+            check_size(rated, raters)
             vertices = opinions[..., _TRIANGLE] if opinions.shape[2] == 3 else opinions
             if _are_valid(vertices):
-                return cls(items, experts, vertices.astype(float), scale)
+                return cls(tuple(range(rated)), tuple(range(raters)), vertices.astype(float), scale)
         rows = labelled(opinions, "items")
         cells = {item: labelled(row, "the experts' opinions") for item, row in rows.items()}
         if len({len(cells[item]) for item, row in rows.items() if not is_named(row)}) > 1:

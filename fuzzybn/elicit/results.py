@@ -12,6 +12,7 @@ import numpy as np
 from fuzzybn.elicit.answers import read_number
 from fuzzybn.elicit.conversion import onisawa as to_probability
 from fuzzybn.elicit.panel import Panel
+from fuzzybn.elicit.tables import beside, item_keys, ranks, with_one_shape
 from fuzzybn.elicit.weights import name_of
 from fuzzybn.errors import InputError
 from fuzzybn.numbers import FuzzyNumber
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from networkx import Graph
     from pandas import DataFrame
 
-_TIE = 1e-12
 _ELEVEN_BETAS = tuple(step / 10 for step in range(11))
 
 
@@ -52,14 +52,16 @@ class PanelAggregation(Mapping[Hashable, "Aggregation"], Tabular):
     """
 
     def __init__(
-        self, panel: Panel, weights: Floats, similarities: Floats, beta: float, similarity: str
+        self, panel: Panel, importance: Floats, similarities: Floats, beta: float, similarity: str
     ) -> None:
-        self.panel, self.weights, self.similarities = panel, weights, similarities
+        self.panel, self._importance, self.similarities = panel, importance, similarities
         self.beta, self.similarity = read_number(beta, "beta"), similarity
         if not 0 <= self.beta <= 1:
             raise InputError(f"beta must be from 0 to 1: got {self.beta:g}")
         answered = ~np.isnan(panel.vertices[..., 0])
         self._counts = answered.sum(axis=1)
+        present = (answered @ importance)[:, None]
+        self.weights = weights = answered * importance / np.where(present > 0, present, 1)
         edges = answered[:, None, :] & ~np.eye(len(panel.experts), dtype=bool)
         degrees = np.where(answered, similarities.sum(axis=2, where=edges), 0.0)
         totals = degrees.sum(axis=1, keepdims=True)
@@ -71,9 +73,16 @@ class PanelAggregation(Mapping[Hashable, "Aggregation"], Tabular):
         self.consensus = self.beta * weights + (1 - self.beta) * self.relative_agreement
         self.vertices = _mixed(panel.vertices, self.consensus)
 
+    @property
+    def expert_weights(self) -> dict[Hashable, float]:
+        """Each expert's weight on an item that nobody skipped."""
+        return dict(zip(self.panel.experts, self._importance.tolist(), strict=True))
+
     def with_beta(self, beta: float) -> PanelAggregation:
         """Return the aggregation at another β, without computing the similarities again."""
-        return PanelAggregation(self.panel, self.weights, self.similarities, beta, self.similarity)
+        return PanelAggregation(
+            self.panel, self._importance, self.similarities, beta, self.similarity
+        )
 
     def crisp(self, method: str = "centroid") -> Floats:
         """Return each aggregate's ``"centroid"``, ``"bisector"`` or ``"mom"``."""
@@ -100,13 +109,18 @@ class PanelAggregation(Mapping[Hashable, "Aggregation"], Tabular):
         if onisawa:
             columns |= self._probabilities(crisp)
         columns |= {"rank": None, "agreement": self.agreement, "experts": self._counts}
-        names, items = self.panel.item_columns, self.panel.items
-        keys = [items] if len(names) == 1 else list(zip(*items, strict=True))
-        groups = dict(zip(names, keys, strict=True)).get(self.panel.ranked_within or "")
-        columns["rank"] = pd.array(_ranks(crisp, groups), dtype="Int64")
-        # A user's heading must not hide, or be hidden by, a computed column.
-        headings = [f"{name} (item)" if name in {*columns, "beta"} else name for name in names]
-        return pd.DataFrame(dict(zip(headings, map(list, keys), strict=True)) | columns)
+        groups = item_keys(self.panel).get(self.panel.ranked_within or "")
+        columns["rank"] = pd.array(ranks(crisp, groups), dtype="Int64")
+        return beside(item_keys(self.panel), columns)
+
+    def details(self) -> DataFrame:
+        """Return a row for each opinion given, with each step to that expert's consensus."""
+        items, experts = np.nonzero(~np.isnan(self.panel.vertices[..., 0]))
+        columns: dict[str, Any] = {"expert": [self.panel.experts[at] for at in experts]}
+        columns |= vertex_columns(self.panel.vertices[items, experts])
+        columns |= {name: values[items, experts] for name, values in _steps(self).items()}
+        keys = {name: [key[at] for at in items] for name, key in item_keys(self.panel).items()}
+        return beside(keys, columns)
 
     def sweep(self, betas: Iterable[float] = _ELEVEN_BETAS, **options: Any) -> DataFrame:
         """Return `to_frame` at each β, to show how far values and ranks depend on it.
@@ -127,7 +141,7 @@ class PanelAggregation(Mapping[Hashable, "Aggregation"], Tabular):
             frames[-1].insert(0, "beta", result.beta)
         if not frames:
             raise InputError("a sweep needs at least one beta")
-        return _with_one_shape(pd.concat(frames, ignore_index=True))
+        return with_one_shape(pd.concat(frames, ignore_index=True))
 
     def __getitem__(self, item: Hashable) -> Aggregation:
         return Aggregation(self, self._positions[item])
@@ -215,7 +229,7 @@ class Aggregation(Tabular):
         import networkx as nx
 
         graph = nx.Graph(beta=self.beta, similarity=self.similarity, agreement=self.agreement)
-        opinions, steps = self.opinions, self._steps()
+        opinions, steps = self.opinions, _steps(self)
         present = [(at, expert) for at, expert in enumerate(self.experts) if expert in opinions]
         for at, expert in present:
             figures = {name: float(values[at]) for name, values in steps.items()}
@@ -229,7 +243,7 @@ class Aggregation(Tabular):
         """Return the aggregate and its centroid at each β; by default 0, 0.1, ..., 1."""
         panel = Panel((self._item,), self.experts, self._opinions[None])
         alone = PanelAggregation(
-            panel, self.weights[None], self.similarities[None], self.beta, self.similarity
+            panel, self.weights, self.similarities[None], self.beta, self.similarity
         )
         return alone.sweep(betas).drop(columns=["item", "rank", "agreement", "experts"])
 
@@ -238,7 +252,7 @@ class Aggregation(Tabular):
         import pandas as pd
 
         opinions = vertex_columns(self._opinions)
-        return pd.DataFrame({"expert": list(self.experts), **opinions, **self._steps()})
+        return pd.DataFrame({"expert": list(self.experts), **opinions, **_steps(self)})
 
     def __repr__(self) -> str:
         answered = len(self.opinions)
@@ -249,41 +263,17 @@ class Aggregation(Tabular):
         value = self.value if self.opinions else "none"
         return f"<p>Aggregate: {value}</p>{super()._repr_html_()}"
 
-    def _steps(self) -> dict[str, Floats]:
-        return {
-            "weight": self.weights,
-            "mean_agreement": self.mean_agreement,
-            "relative_agreement": self.relative_agreement,
-            "consensus": self.consensus,
-        }
+
+def _steps(result: Aggregation | PanelAggregation) -> dict[str, Floats]:
+    return {
+        "weight": result.weights,
+        "mean_agreement": result.mean_agreement,
+        "relative_agreement": result.relative_agreement,
+        "consensus": result.consensus,
+    }
 
 
 def _mixed(opinions: Floats, shares: Floats) -> Floats:
     """Return each item's weighted sum, which rounding may not take outside the opinions."""
     total = (np.where(np.isnan(opinions), 0.0, opinions) * shares[..., None]).sum(axis=1)
     return np.clip(total, np.fmin.reduce(opinions, axis=1), np.fmax.reduce(opinions, axis=1))
-
-
-def _ranks(values: Floats, groups: Iterable[Hashable] | None) -> Floats:
-    """Rank from the highest, within each group; values equal but for rounding tie."""
-    members: dict[Hashable, list[int]] = {}
-    for position, group in enumerate([None] * len(values) if groups is None else groups):
-        if not np.isnan(values[position]):
-            members.setdefault(group, []).append(position)
-    ranks = np.full(len(values), np.nan)
-    for positions in members.values():
-        rivals = values[positions]
-        not_above = np.searchsorted(np.sort(rivals), rivals + _TIE * np.abs(rivals), side="right")
-        ranks[positions] = len(rivals) - not_above + 1
-    return ranks
-
-
-def _with_one_shape(frame: DataFrame) -> DataFrame:
-    """Give a sweep one set of columns, where some β leave only triangles and others do not."""
-    if not {"mode", "core_low"} <= set(frame.columns):
-        return frame
-    mode = frame.pop("mode")
-    for name in ("core_high", "core_low"):
-        core = frame.pop(name).fillna(mode)
-        frame.insert(frame.columns.get_loc("low") + 1, name, core)
-    return frame
