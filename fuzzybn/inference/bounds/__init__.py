@@ -1,0 +1,1 @@
+"""The numeric kernels of the bounds method. They take and return arrays."""

@@ -1,0 +1,186 @@
+"""The order of a backward pass: children before parents, in small and tight buckets.
+
+A bucket's axes are its variable, that variable's parents, the context and the batch. The context
+is whatever else its messages depend on. A column that is chosen afresh in each context is the
+only source of slack, so small contexts are preferred.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from fuzzybn.inference.problem import Problem, Scope
+from fuzzybn.inference.wide import Numbers
+
+PAYOFF = -1
+"""The source of the signed message that a pass starts from."""
+
+
+class Inflow(NamedTuple):
+    """A message, and how to line it up with a bucket after giving up `dropped` variables."""
+
+    source: int
+    axes: tuple[int, ...]
+    dropped: tuple[int, ...]
+    shape: tuple[int, ...]
+
+    def aligned(self, message: Numbers) -> Numbers:
+        """Return the message on the bucket's axes, after one axis for the dropped variables."""
+        return message.transpose(self.axes).reshape((*self.dropped, *self.shape, -1))
+
+
+@dataclass(frozen=True)
+class Bucket:
+    """The step that eliminates one variable and sends a message over `parents + context`."""
+
+    variable: int
+    signed: Inflow | None
+    likelihoods: tuple[Inflow, ...]
+    table_shape: tuple[int, ...]
+    shape: tuple[int, ...]
+    columns: int
+    contexts: int
+    size: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Buckets in the order they are worked. `relaxed` says whether any had to drop a variable."""
+
+    buckets: list[Bucket]
+    target_shape: tuple[int, ...]
+    relaxed: bool
+
+    @property
+    def work(self) -> int:
+        """Entries computed for one row."""
+        return sum(bucket.size for bucket in self.buckets)
+
+    @property
+    def held(self) -> int:
+        """At most this many entries of the findings' messages are kept for one row."""
+        return sum(
+            math.prod(inflow.shape + inflow.dropped)
+            for b in self.buckets
+            for inflow in b.likelihoods
+        ) + sum(b.size for b in self.buckets if b.signed and len(b.likelihoods) > 1)
+
+    @property
+    def largest(self) -> int:
+        """Entries in the largest bucket."""
+        return max(bucket.size for bucket in self.buckets)
+
+
+def factored_plan(problem: Problem, size_limit: float) -> Plan:
+    """Keep the findings' messages apart from the signed one for as long as possible.
+
+    Where a bucket would pass `size_limit`, its messages give up context variables, which keeps
+    the bound valid and loosens it.
+    """
+    planner = _Planner(problem, size_limit)
+    heap = [(planner.cost(variable), variable) for variable in planner.childless()]
+    heapq.heapify(heap)
+    while heap:
+        queued_cost, variable = heapq.heappop(heap)
+        if (cost := planner.cost(variable)) > queued_cost:
+            heapq.heappush(heap, (cost, variable))
+            continue
+        for freed in planner.eliminate(variable, planner.messages_on(variable)):
+            heapq.heappush(heap, (planner.cost(freed), freed))
+    return planner.plan()
+
+
+def chained_plan(problem: Problem, order: list[int]) -> Plan:
+    """Pass one signed message through the variables in `order`."""
+    planner, source = _Planner(problem, float("inf")), PAYOFF
+    for variable in order:
+        planner.eliminate(variable, [source])
+        source = variable
+    return planner.plan()
+
+
+class _Planner:
+    def __init__(self, problem: Problem, size_limit: float) -> None:
+        self.problem, self.size_limit = problem, size_limit
+        self.children_left = [0] * len(problem.tables)
+        for table in problem.tables:
+            for parent in table.parents:
+                self.children_left[parent] += 1
+        self.scopes: dict[int, Scope] = {PAYOFF: problem.targets}
+        self.sources: list[list[int]] = [[] for _ in problem.tables]
+        for target in problem.targets:
+            self.sources[target].append(PAYOFF)
+        self.signed, self.relaxed = PAYOFF, False
+        self.buckets: list[Bucket] = []
+
+    def childless(self) -> list[int]:
+        return [variable for variable, count in enumerate(self.children_left) if count == 0]
+
+    def messages_on(self, variable: int) -> list[int]:
+        return [source for source in self.sources[variable] if source in self.scopes]
+
+    def context(self, variable: int, sources: list[int]) -> Scope:
+        own = self.problem.scopes[variable]
+        return tuple(dict.fromkeys([v for s in sources for v in self.scopes[s] if v not in own]))
+
+    def cost(self, variable: int) -> tuple[float, ...]:
+        problem, sources = self.problem, self.messages_on(variable)
+        contexts = problem.size(self.context(variable, sources))
+        size = contexts * problem.size(problem.tables[variable].parents)
+        return COST(self, variable, sources, contexts, size)
+
+    def eliminate(self, variable: int, sources: list[int]) -> list[int]:
+        """Add the variable's bucket, and return the parents that it frees."""
+        problem, table = self.problem, self.problem.tables[variable]
+        context = self._within_limit(self.context(variable, sources), table.mode.size)
+        scope = table.parents + context
+        inflows = {source: self._inflow(source, (variable, *scope)) for source in sources}
+        signed = inflows.pop(self.signed, None)
+        columns, contexts = table.mode.shape[1], problem.size(context)
+        table_shape = problem.shape(table.parents) + (1,) * len(context)
+        size = problem.cards[variable] * columns * contexts
+        self.buckets.append(
+            Bucket(
+                variable,
+                signed,
+                tuple(inflows.values()),
+                table_shape,
+                problem.shape(scope),
+                columns,
+                contexts,
+                size,
+            )
+        )
+        self.signed = variable if signed else self.signed
+        self.scopes[variable] = scope
+        for member in scope:
+            self.sources[member].append(variable)
+        for parent in table.parents:
+            self.children_left[parent] -= 1
+        return [parent for parent in table.parents if self.children_left[parent] == 0]
+
+    def plan(self) -> Plan:
+        return Plan(self.buckets, self.problem.shape(self.problem.targets), self.relaxed)
+
+    def _within_limit(self, context: Scope, table_size: int) -> Scope:
+        while context and table_size * self.problem.size(context) > self.size_limit:
+            # The variable nearest the roots would otherwise be carried the longest.
+            context = tuple(variable for variable in context if variable != min(context))
+            self.relaxed = True
+        return context
+
+    def _inflow(self, source: int, axes: Scope) -> Inflow:
+        scope, cards = self.scopes.pop(source), self.problem.cards
+        dropped = tuple([v for v in scope if v not in axes])
+        order = [scope.index(v) for v in dropped + axes if v in scope]
+        shape = tuple([cards[v] if v in scope else 1 for v in axes])
+        return Inflow(
+            source, (*order, len(scope)), (self.problem.size(dropped),) if dropped else (), shape
+        )
+
+
+def COST(planner, variable, sources, contexts, size):
+    return (size,)

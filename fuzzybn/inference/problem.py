@@ -1,0 +1,111 @@
+"""A query after pruning, as plain arrays over numbered variables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fuzzybn.numbers.arithmetic import Floats
+from fuzzybn.numbers.array import FuzzyArray
+
+Scope = tuple[int, ...]
+
+_SAFE_LOG = math.log(1e-200)
+
+
+@dataclass(frozen=True)
+class Tie:
+    """How to reach the values of a table whose columns share parameters.
+
+    `choose` takes gradients and current tables, both of shape ``(rows, *whole.shape)``, and each
+    row's level; it returns reachable tables. `index` cuts a whole table down to the query's part.
+    """
+
+    choose: Callable[[Floats, Floats, Floats], Floats]
+    whole: Floats
+    index: tuple[int | slice, ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    """One variable's table, sliced at its observed parents.
+
+    `entries` has the shape (states, columns). An observed variable keeps whole columns here, since
+    the other entries limit the observed one.
+    """
+
+    parents: Scope
+    entries: FuzzyArray
+    observed: int | None = None
+    tie: Tie | None = None
+
+    @property
+    def mode(self) -> Floats:
+        """The most plausible table."""
+        return self.entries.modes
+
+    @cached_property
+    def is_fuzzy(self) -> bool:
+        """Whether it leaves anything to choose."""
+        return len(self.mode) > 1 and not self.entries.is_crisp
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Tables in an order that puts parents first, and the variables asked about."""
+
+    tables: tuple[Table, ...]
+    targets: Scope
+
+    @cached_property
+    def cards(self) -> tuple[int, ...]:
+        """The number of states of each variable; 1 for an observed one."""
+        return tuple(len(table.mode) if table.observed is None else 1 for table in self.tables)
+
+    @cached_property
+    def scopes(self) -> tuple[Scope, ...]:
+        """The unobserved variables of each table, its own first."""
+        return tuple(
+            (variable, *table.parents) if table.observed is None else table.parents
+            for variable, table in enumerate(self.tables)
+        )
+
+    @cached_property
+    def may_underflow(self) -> bool:
+        """Whether underflow could matter.
+
+        It cannot when the evidence is always likelier than 1e-200, nor when every positive term
+        of its probability is.
+        """
+        findings = [table for table in self.tables if table.observed is not None]
+        least = [table.entries.lower[0, table.observed].min() for table in findings]
+        if all(least) and sum(map(math.log, least)) > _SAFE_LOG:
+            return False
+        entries = map(_lowest_entries, self.tables)
+        return sum(math.log(x.min(where=x > 0, initial=1)) for x in entries) < _SAFE_LOG
+
+    def shape(self, scope: Scope) -> tuple[int, ...]:
+        """Return the numbers of states of some variables."""
+        cards = self.cards
+        return tuple([cards[variable] for variable in scope])
+
+    def size(self, scope: Scope) -> int:
+        """Return the number of joint states of some variables."""
+        return math.prod(self.shape(scope))
+
+    def modes(self) -> list[Floats]:
+        """Return the modal tables, cut to the observed state, as a batch of one."""
+        return [
+            (table.mode if table.observed is None else table.mode[[table.observed]])[..., None]
+            for table in self.tables
+        ]
+
+
+def _lowest_entries(table: Table) -> Floats:
+    # An entry that may be zero is otherwise within sight of its mode or of its upper end.
+    lower, upper = table.entries.lower[0], table.entries.upper[0]
+    return np.where(lower > 0, lower, 1e-6 * np.where(table.mode > 0, table.mode, upper))
