@@ -15,8 +15,10 @@ from pgmpy.models import DiscreteBayesianNetwork
 
 from fuzzybn import io
 from fuzzybn.errors import FuzzyWarning, InputError
+from fuzzybn.factors.canonical.pieces import decomposed
 from fuzzybn.factors.cpd import FuzzyCPD, check_cpd
 from fuzzybn.factors.scope import listed
+from fuzzybn.graphs import cycle_error, refuse_cycles, require_nodes, with_graph_of
 from fuzzybn.io.files import PathLike
 
 
@@ -55,7 +57,7 @@ class FuzzyBayesianNetwork(DiscreteBayesianNetwork):
         edges = list(ebunch) if isinstance(ebunch, Iterator) else ebunch
         if isinstance(edges, list | tuple | set):
             # networkx would report a cycle found while it builds as a malformed edge list.
-            _refuse_cycles(nx.DiGraph([tuple(edge)[:2] for edge in edges]))
+            refuse_cycles(nx.DiGraph([tuple(edge)[:2] for edge in edges]))
         super().__init__(edges, *args, **kwargs)
         self.metadata = io.Metadata()
         self._index_cpds()
@@ -76,22 +78,31 @@ class FuzzyBayesianNetwork(DiscreteBayesianNetwork):
         if not isinstance(model, DiscreteBayesianNetwork):
             raise InputError(f"expected a DiscreteBayesianNetwork: got a {type(model).__name__}")
         spreads = spread if isinstance(spread, Mapping) else dict.fromkeys(model, spread)
-        _require_nodes(model, spreads)
-        network = _with_graph_of(model, cls())
+        require_nodes(model, spreads)
+        network = with_graph_of(model, cls())
         network.cpds = [FuzzyCPD.from_pgmpy(t, spreads.get(t.variable, 0.0)) for t in model.cpds]
         network.metadata = copy.deepcopy(getattr(model, "metadata", network.metadata))
         return network
 
-    def to_pgmpy(self, method: str = "mode") -> DiscreteBayesianNetwork:
+    def to_pgmpy(self, method: str = "mode", *, decompose: bool = False) -> DiscreteBayesianNetwork:
         """Return a plain pgmpy network with crisp tables.
 
         Parameters
         ----------
         method : {"mode", "centroid", "bisector", "mom"}
             The modes, or a defuzzifier, after which each column is rescaled to sum to 1.
+        decompose : bool, default False
+            Turn gates and noisy tables into chains of small latent nodes, so that pgmpy can work
+            with nodes that have too many parents for one table.
         """
-        network = _with_graph_of(self, DiscreteBayesianNetwork())
-        network.cpds = [FuzzyCPD.from_pgmpy(cpd).to_pgmpy(method) for cpd in self.cpds]
+        network = with_graph_of(self, DiscreteBayesianNetwork())
+        tables = decomposed(self.cpds, self.nodes) if decompose else self.cpds
+        network.cpds = [FuzzyCPD.from_pgmpy(cpd).to_pgmpy(method) for cpd in tables]
+        if hidden := [cpd.variable for cpd in tables if cpd.variable not in self]:
+            edges = dict.fromkeys((u, cpd.variable) for cpd in tables for u in cpd.variables[1:])
+            network.remove_edges_from([edge for edge in self.edges if edge not in edges])
+            nx.DiGraph.add_edges_from(network, edges)
+            network.with_role("latents", hidden, inplace=True)
         return network
 
     @classmethod
@@ -130,7 +141,7 @@ class FuzzyBayesianNetwork(DiscreteBayesianNetwork):
 
     def copy(self) -> FuzzyBayesianNetwork:
         """Return an independent network with the same spreads, roles and metadata."""
-        network = _with_graph_of(self, type(self)())
+        network = with_graph_of(self, type(self)())
         network.cpds = [cpd.copy() for cpd in self.cpds]
         network.metadata = copy.deepcopy(self.metadata)
         return network
@@ -148,7 +159,7 @@ class FuzzyBayesianNetwork(DiscreteBayesianNetwork):
             Change and return this network, or else a copy.
         """
         names = [nodes] if nodes in self or isinstance(nodes, str | int) else list(nodes)
-        _require_nodes(self, names)
+        require_nodes(self, names)
         network = self if inplace else self.copy()
         for node in names:
             network._cut_off(node, network.get_parents(node))
@@ -156,7 +167,7 @@ class FuzzyBayesianNetwork(DiscreteBayesianNetwork):
 
     def remove_node(self, node: Hashable) -> None:
         """Remove a node, and average its children's tables over its states, as pgmpy does."""
-        _require_nodes(self, [node])
+        require_nodes(self, [node])
         for child in self.get_children(node):
             self._cut_off(child, [node])
         if self._position(node) is not None:
@@ -173,7 +184,7 @@ class FuzzyBayesianNetwork(DiscreteBayesianNetwork):
     def add_edge(self, u: Hashable, v: Hashable, w: Any = None, **kwargs: Any) -> None:
         """Add an edge from parent `u` to child `v`, with weight `w`, unless it closes a cycle."""
         if u == v or (u in self and v in self and nx.has_path(self, v, u)):
-            raise _cycle_error([u] if u == v else nx.shortest_path(self, v, u))
+            raise cycle_error([u] if u == v else nx.shortest_path(self, v, u))
         nx.DiGraph.add_edge(self, u, v, **{"weight": w, **kwargs})
 
     def add_edges_from(self, ebunch: Iterable[Any], weights: Any = None) -> None:
@@ -187,18 +198,18 @@ class FuzzyBayesianNetwork(DiscreteBayesianNetwork):
         # A new cycle can run only through what lies below the new edges.
         below = [child for _, child, _ in edges if child in self]
         new.add_edges_from(nx.edge_bfs(self, below))
-        _refuse_cycles(new)
+        refuse_cycles(new)
         nx.DiGraph.add_edges_from(self, ((u, v, {"weight": w}) for u, v, w in edges))
 
     def _check_cycles(self) -> None:
-        _refuse_cycles(self)
+        refuse_cycles(self)
 
     def add_cpds(self, *cpds: TabularCPD) -> None:
         """Add fuzzy or crisp tables. Each replaces any that its node already has."""
         for cpd in cpds:
             if not isinstance(cpd, TabularCPD):
                 raise InputError(f"expected a FuzzyCPD or a TabularCPD: got {cpd!r}")
-            _require_nodes(self, cpd.variables)
+            require_nodes(self, cpd.variables)
         for cpd in cpds:
             if (at := self._position(cpd.variable, expect_absent=True)) is not None:
                 logger.warning(f"Replacing existing CPD for {cpd.variable}")
@@ -211,7 +222,7 @@ class FuzzyBayesianNetwork(DiscreteBayesianNetwork):
         """Return one node's table (None if it has none), or the list of all tables."""
         if node is None:
             return self.cpds
-        _require_nodes(self, [node])
+        require_nodes(self, [node])
         at = self._position(node)
         return None if at is None else self.cpds[at]
 
@@ -278,36 +289,6 @@ class FuzzyBayesianNetwork(DiscreteBayesianNetwork):
         if fuzzy:
             message = f"{action} makes crisp tables, and drops the spreads of {listed(fuzzy)}"
             warnings.warn(message, FuzzyWarning, stacklevel=3)
-
-
-def _with_graph_of(source: nx.DiGraph, target: Any) -> Any:
-    """Copy nodes, edges and their attributes from a graph that is known to have no cycle."""
-    target.graph.update(copy.deepcopy(source.graph))
-    target.add_nodes_from(
-        (node, data and copy.deepcopy(data)) for node, data in source.nodes.items()
-    )
-    nx.DiGraph.add_edges_from(target, source.in_edges(data=True))
-    return target
-
-
-def _require_nodes(graph: nx.DiGraph, nodes: Iterable[Hashable]) -> None:
-    for node in nodes:
-        if node not in graph:
-            raise InputError(f"the network has no node {node!r}; its nodes are {listed(graph)}")
-
-
-def _refuse_cycles(graph: nx.DiGraph) -> None:
-    if nx.is_directed_acyclic_graph(graph):
-        return
-    loops = (part for part in nx.strongly_connected_components(graph) if len(part) > 1)
-    start = next(nx.nodes_with_selfloops(graph), None)
-    part = next(loops) if start is None else {start}
-    loop = nx.DiGraph([(u, v) for u, v in graph.edges if u in part and v in part])
-    raise _cycle_error([parent for parent, _ in nx.find_cycle(loop)])
-
-
-def _cycle_error(path: list[Hashable]) -> InputError:
-    return InputError(f"the edges form a cycle: {' -> '.join(map(str, [*path, path[0]]))}")
 
 
 def _check_parents(cpd: TabularCPD, parents: list[Hashable], tables: Mapping) -> None:
