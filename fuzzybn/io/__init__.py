@@ -7,10 +7,14 @@ from fuzzybn.lazy import lazy_exports
 if TYPE_CHECKING:
     from fuzzybn.io.entry import Entry
     from fuzzybn.io.metadata import Metadata, Scenario
+    from fuzzybn.io.model_files import read_model, write_model
     from fuzzybn.io.panel import read_panel
     from fuzzybn.io.panel_weights import read_weights
     from fuzzybn.io.quiz import read_quiz, read_replies
     from fuzzybn.io.scale import read_scale
+    from fuzzybn.io.sources import list_sources
+    from fuzzybn.io.spreadsheet_export import export_tables
+    from fuzzybn.io.spreadsheet_import import import_tables
     from fuzzybn.io.table_reader import (
         HEADER_ROWS,
         Percent,
@@ -41,9 +45,13 @@ __all__ = [
     "Unreadable",
     "cell_text",
     "column_letter",
+    "export_tables",
+    "import_tables",
+    "list_sources",
     "parse_document",
     "printable",
     "read_document",
+    "read_model",
     "read_panel",
     "read_quiz",
     "read_replies",
@@ -55,6 +63,7 @@ __all__ = [
     "table_text",
     "to_number",
     "to_numbers",
+    "write_model",
     "write_table",
 ]
 
@@ -62,30 +71,35 @@ __getattr__ = lazy_exports(
     __name__,
     {
         "Entry": "entry",
-        "Metadata": "metadata",
-        "Scenario": "metadata",
-        "parse_document": "yaml_document",
-        "read_document": "yaml_document",
-        "read_panel": "panel",
-        "read_weights": "panel_weights",
-        "read_quiz": "quiz",
-        "read_replies": "quiz",
-        "read_scale": "scale",
         "HEADER_ROWS": "table_reader",
+        "Metadata": "metadata",
         "Percent": "table_reader",
         "Row": "table_reader",
+        "Scenario": "metadata",
         "Sheet": "table_reader",
         "Table": "table_reader",
         "Unreadable": "table_reader",
         "cell_text": "table_reader",
         "column_letter": "table_reader",
+        "export_tables": "spreadsheet_export",
+        "import_tables": "spreadsheet_import",
+        "list_sources": "sources",
+        "parse_document": "yaml_document",
+        "printable": "text",
+        "read_document": "yaml_document",
+        "read_model": "model_files",
+        "read_panel": "panel",
+        "read_quiz": "quiz",
+        "read_replies": "quiz",
+        "read_scale": "scale",
         "read_sheets": "table_reader",
         "read_table": "table_reader",
+        "read_text": "text",
+        "read_weights": "panel_weights",
+        "table_text": "table_writer",
         "to_number": "table_reader",
         "to_numbers": "table_reader",
-        "table_text": "table_writer",
+        "write_model": "model_files",
         "write_table": "table_writer",
-        "printable": "text",
-        "read_text": "text",
     },
 )

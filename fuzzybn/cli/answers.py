@@ -1,0 +1,133 @@
+"""The answer to a query: as data, and in words for a reader who has never met an α-cut."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from itertools import product
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from fuzzybn.io.metadata import Scenario
+from fuzzybn.io.names import text_of
+from fuzzybn.io.table_writer import table_text
+from fuzzybn.numbers import FuzzyNumber
+
+_DIGITS = 4
+_TRUSTED_DIGITS = 11  # beyond these is rounding noise, which would print 0.3 as 0.3001
+_EXACT = "Exact: the model's numbers allow both ends of the range, and nothing outside it."
+_NOT_EXACT = (
+    "Not exact: the model's numbers allow nothing outside the guaranteed range, and do allow both\n"
+    "ends of the attained range. The true range lies between the two."
+)
+_APPROXIMATE = (
+    "L-R arithmetic gives an approximation for comparison with the literature. It guarantees\n"
+    "nothing, and can reach outside 0 to 1. Leave out --method lr for the true range."
+)
+
+
+class Answer(NamedTuple):
+    """The fuzzy probability of one state of a node, or of one state each of several."""
+
+    states: dict[Hashable, Hashable]
+    number: FuzzyNumber
+
+
+def compute_answers(
+    model: Any,
+    targets: Mapping[Hashable, Sequence[Hashable]],
+    scenario: Scenario,
+    joint: bool = False,
+    **options: Any,
+) -> list[Answer]:
+    """Query a model for some states of each target; `options` go to the engine's ``query``."""
+    from fuzzybn.inference import FuzzyVariableElimination
+
+    result = FuzzyVariableElimination(model).query(
+        list(targets), joint=joint, **scenario.query_arguments(), **options
+    )
+    if joint:
+        cases = [dict(zip(targets, states, strict=True)) for states in product(*targets.values())]
+        return [Answer(case, result.fuzzy_value(case)) for case in cases]
+    return [
+        Answer({node: state}, result[node].fuzzy_value({node: state}))
+        for node, states in targets.items()
+        for state in states
+    ]
+
+
+def answers_frame(answers: list[Answer], levels: Sequence[float] = (0.0,)) -> pd.DataFrame:
+    """Return a record for each answer and level, with every digit."""
+    records = []
+    for (states, number), level in product(answers, levels):
+        low, high = number.cut(level)
+        attained = (None, None) if number.is_approximate else number.attained(level)
+        variable, state = ([text_of(name) for name in names] for names in (states, states.values()))
+        records.append(
+            {
+                "variable": variable if len(states) > 1 else variable[0],
+                "state": state if len(states) > 1 else state[0],
+                "alpha": level,
+                "mode": number.mode,
+                "low": low,
+                "high": high,
+                "attained_low": attained[0],
+                "attained_high": attained[1],
+                "exact": number.is_exact,
+                "method": "lr" if number.is_approximate else "bounds",
+            }
+        )
+    return pd.DataFrame(records)
+
+
+def answers_text(answers: list[Answer], levels: Sequence[float] | None = None) -> str:
+    """Return a table of the answers, and what its words mean."""
+    numbers = [answer.number for answer in answers]
+    approximate = any(number.is_approximate for number in numbers)
+    exact = all(number.is_exact for number in numbers)
+    records = []
+    for (states, number), level in product(answers, levels or [0.0]):
+        record: dict[str, Any] = {
+            "probability of": ", ".join(f"{node}={state}" for node, state in states.items()),
+            "most plausible": rounded(number.mode, ROUND_HALF_EVEN),
+        }
+        if levels:
+            record["level"] = level
+        heading = "approximate range" if approximate else "range" if exact else "guaranteed range"
+        record[heading] = range_text(*number.cut(level))
+        if not (exact or approximate):
+            attained = range_text(*number.attained(level), outward=False)
+            record["attained range"] = "the same" if number.is_exact else attained
+        records.append(record | {"exact": number.is_exact})
+    meaning = _APPROXIMATE if approximate else _EXACT if exact else _NOT_EXACT
+    if levels:
+        meaning += "\nLevel 0 allows every possible input, and level 1 only the most plausible."
+    return f"{table_text(pd.DataFrame(records))}\n{meaning}"
+
+
+def range_text(low: float, high: float, outward: bool = True) -> str:
+    """Round a guaranteed range outward, or an attained one inward, so that it stays true.
+
+    Examples
+    --------
+    >>> range_text(0.045149, 0.14961), range_text(0.045149, 0.14961, outward=False)
+    ('0.04514 to 0.1497', '0.04515 to 0.1496')
+    """
+    down, up = (ROUND_FLOOR, ROUND_CEILING) if outward else (ROUND_CEILING, ROUND_FLOOR)
+    ends = rounded(low, down), rounded(high, up)
+    if float(ends[0]) > float(ends[1]):  # too narrow for these digits to fit inside it
+        ends = f"{low:.{_TRUSTED_DIGITS}g}", f"{high:.{_TRUSTED_DIGITS}g}"
+    return " to ".join(ends)
+
+
+def rounded(value: float, rounding: str) -> str:
+    """Keep four digits, and more for a value so near 1 that its distance from 1 would vanish."""
+    if not math.isfinite(value):
+        return str(value)
+    digits = _DIGITS
+    if 0.99 < value < 1:
+        digits = min(_DIGITS - 2 - math.ceil(math.log10(1 - value)), _TRUSTED_DIGITS)
+    trusted = Decimal(f"{value:.{_TRUSTED_DIGITS}g}")
+    return f"{float(Context(digits, rounding).plus(trusted)) + 0.0:.{digits}g}"
