@@ -47,7 +47,7 @@ def multiply(first: Cuts, second: Cuts, rule: ProductRule = "secant") -> Cuts:
     """Multiply two operands by one of the three product rules."""
     check_rule(rule)
     if rule == "secant":
-        return _hull([a * b for a in first for b in second])
+        return _hull(np.multiply, first, second)
     first_negative, second_negative = _is_negative(first), _is_negative(second)
     (m1, n1, l1, r1) = _core_and_spreads(_negate_where(first_negative, first))
     (m2, n2, l2, r2) = _core_and_spreads(_negate_where(second_negative, second))
@@ -72,14 +72,17 @@ def divide(dividend: Cuts, divisor: Cuts, rule: ProductRule = "secant") -> Cuts:
         low, high = (np.asarray(end[0])[reaches_zero].flat[0] for end in divisor)
         raise InputError(f"the divisor reaches zero: it runs from {low:g} to {high:g}")
     if rule == "secant":
-        return _hull([a / b for a in dividend for b in divisor])
+        return _hull(np.divide, dividend, divisor)
     m, n, left, right = _core_and_spreads(divisor)
     reciprocal = 1 / n - right / n / n, 1 / m + left / m / m
     return multiply(dividend, reciprocal, "tangent")
 
 
-def _hull(corners: list[Floats]) -> Cuts:
-    return np.minimum.reduce(corners), np.maximum.reduce(corners)
+def _hull(operation: np.ufunc, first: Cuts, second: Cuts) -> Cuts:
+    # A corner of 0 * inf or inf / inf adds nothing to the range that the other three give.
+    with np.errstate(invalid="ignore"):
+        corners = [operation(a, b) for a in first for b in second]
+    return np.fmin.reduce(corners), np.fmax.reduce(corners)
 
 
 def _ordered(lower: Floats, upper: Floats) -> Cuts:

@@ -10,9 +10,14 @@ from fuzzybn.numbers.arithmetic import Floats
 Defuzzifier = Literal["centroid", "bisector", "mom"]
 
 
+def middle_of_core(lower: Floats, upper: Floats) -> Floats:
+    """Return the middle of the last cut, which is that cut itself where it is one point."""
+    return np.where(lower[-1] == upper[-1], lower[-1], lower[-1] / 2 + upper[-1] / 2)
+
+
 def defuzzify(levels: Floats, lower: Floats, upper: Floats, method: str = "centroid") -> Floats:
     """Return the centroid, the bisector of area or the middle of maxima of each number."""
-    middle = (lower[-1] + upper[-1]) / 2
+    middle = middle_of_core(lower, upper)
     if method in ("mom", "middle_of_maxima"):
         return middle
     if method not in ("centroid", "bisector"):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import pairwise
 from numbers import Real
 from typing import Any
@@ -14,7 +15,7 @@ from numpy.typing import ArrayLike
 from fuzzybn.errors import InputError
 from fuzzybn.numbers import arithmetic
 from fuzzybn.numbers.arithmetic import Cuts, Floats, ProductRule
-from fuzzybn.numbers.defuzzify import defuzzify
+from fuzzybn.numbers.defuzzify import defuzzify, middle_of_core
 
 EXACT_TOLERANCE = 1e-9
 """Relative gap below which an attained end and a guaranteed end count as the same."""
@@ -53,7 +54,7 @@ class FuzzyNumber:
         approximate: bool = False,
     ) -> None:
         self._levels, self._lower, self._upper = levels, lower, upper
-        self._mode = float((lower[-1] + upper[-1]) / 2 if mode is None else mode)
+        self._mode = float(middle_of_core(lower, upper) if mode is None else mode)
         self._attained = attained
         self._approximate = approximate
 
@@ -216,6 +217,8 @@ class FuzzyNumber:
         alpha : float
             From 0 (everything possible) to 1 (the most plausible).
         """
+        if np.ndim(alpha):
+            raise InputError(f"cut takes one level: got {alpha!r}; use cuts for several")
         lower, upper = self.cuts([alpha])
         return float(lower[0]), float(upper[0])
 
@@ -367,12 +370,7 @@ class FuzzyNumber:
         """Apply `spec` to each vertex; by default show four digits, or enough to tell apart."""
         if spec:
             return "(" + ", ".join(format(vertex, spec) for vertex in self.vertices) + ")"
-        vertices = self.vertices
-        for digits in range(4, 18):
-            shown = [f"{vertex:.{digits}g}" for vertex in vertices]
-            if len(set(shown)) == len(set(vertices)):
-                break
-        return "(" + ", ".join(shown) + ")"
+        return self._shown(4)
 
     def __str__(self) -> str:
         return format(self)
@@ -384,7 +382,19 @@ class FuzzyNumber:
             )
             return f"<FuzzyNumber {self}, {len(self._levels)} levels, {bound}>"
         shape = "triangular" if len(self.vertices) == 3 else "trapezoidal"
-        return f"FuzzyNumber.{shape}{self:.12g}"
+        return f"FuzzyNumber.{shape}{self._shown(12)}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        cuts = self._levels, self._lower, self._upper
+        return type(self), (*cuts, self._mode, self._attained, self._approximate)
+
+    def _shown(self, least_digits: int) -> str:
+        vertices = self.vertices
+        for digits in range(least_digits, 18):
+            shown = [f"{vertex:.{digits}g}" for vertex in vertices]
+            if len(set(shown)) == len(set(vertices)):
+                break
+        return "(" + ", ".join(shown) + ")"
 
     def _read(self, cuts: Cuts, alphas: ArrayLike) -> Cuts:
         wanted = np.atleast_1d(np.asarray(alphas, dtype=float))
@@ -398,25 +408,36 @@ class FuzzyNumber:
         """Apply a monotone function, which keeps what is guaranteed and what is attained."""
 
         def image(cuts: Cuts) -> Cuts:
-            first, second = monotone(cuts[0]), monotone(cuts[1])
-            return np.minimum(first, second), np.maximum(first, second)
+            with np.errstate(invalid="ignore"):
+                first, second = monotone(cuts[0]), monotone(cuts[1])
+            return _defined((np.minimum(first, second), np.maximum(first, second)))
 
         attained = self._attained and image(self._attained)
         lower, upper = image((self._lower, self._upper))
-        mode = float(monotone(self._mode))
+        mode = float(monotone(self._mode)) + 0.0
         return FuzzyNumber(self._levels, lower, upper, mode, attained, self._approximate)
 
     def _combined(self, other: FuzzyNumber, operation: Callable[[Cuts, Cuts], Cuts]) -> FuzzyNumber:
         levels = np.union1d(self._levels, other._levels)
-        lower, upper = operation(self.cuts(levels), other.cuts(levels))
+        with np.errstate(invalid="ignore"):
+            lower, upper = _defined(operation(self.cuts(levels), other.cuts(levels)))
         return FuzzyNumber(levels, lower, upper, approximate=True)
 
 
+def _defined(cuts: Cuts) -> Cuts:
+    """Refuse a result such as inf - inf. Adding 0.0 turns -0.0 into 0.0."""
+    if np.isnan(cuts[0]).any() or np.isnan(cuts[1]).any():
+        raise InputError("the result is not defined, because an operand has an infinite end")
+    return cuts[0] + 0.0, cuts[1] + 0.0
+
+
 def _finite(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        shown = value if isinstance(value, Real) else repr(value)
-        raise InputError(f"{name} must be a finite number: got {shown}")
-    return float(value)
+    if isinstance(value, Real) and not isinstance(value, bool):
+        with suppress(OverflowError):  # an integer too large for a float
+            if math.isfinite(value):
+                return float(value)
+    shown = value if isinstance(value, Real) else repr(value)
+    raise InputError(f"{name} must be a finite number: got {shown}")
 
 
 def _ordered_vertices(**vertices: float) -> list[float]:
