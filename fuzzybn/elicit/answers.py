@@ -10,7 +10,7 @@ import numpy as np
 from fuzzybn.errors import InputError
 from fuzzybn.numbers import fold
 
-_NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+))(?:e([-+]?\d{1,4}))?\s*(%?)")
+_NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+))(?:[eE]([-+]?\d{1,4}))?\s*(%?)")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _YES = ("yes", "y", "true", "sim", "s")
 _NO = ("no", "n", "false", "nao")
@@ -34,7 +34,7 @@ def read_number(value: Any, name: str = "the value") -> float:
     number = math.nan
     if isinstance(value, Real) and not isinstance(value, bool):
         number = float(value)
-    elif isinstance(value, str) and (match := _NUMBER.fullmatch(fold(value).replace("−", "-"))):
+    elif isinstance(value, str) and (match := _NUMBER.fullmatch(value.strip().replace("−", "-"))):
         if _MAYBE_THOUSANDS.fullmatch(match[0]):
             raise InputError(
                 f"{name} {value!r} is ambiguous; write {match[0].replace(',', '.')} "

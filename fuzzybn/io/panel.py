@@ -69,6 +69,7 @@ def read_panel(
     """
     sheet, side_sheets = _sort_sheets(source, sheet)
     table = with_both_header_rows(read_table(source, sheet=sheet, encoding=encoding))
+    check_fit(table)
     layout = find_layout(table, [item_columns] if isinstance(item_columns, str) else item_columns)
     if scale is not None:
         scale = read_scale(scale)
@@ -105,7 +106,6 @@ class _Gatherer:
     def read_rows(self) -> None:
         for row in self.table.rows:
             try:
-                check_fit(self.table, row)
                 self._read_row(row)
             except InputError as error:
                 self._faults.append(str(error))

@@ -96,7 +96,7 @@ def fitting_scale(table: Table, cells: Iterable[object]) -> Scale | None:
     if fit(best)[0] == 0:
         return None
     rivals = [scale.name for scale in scales if scale is not best and fit(scale) == fit(best)]
-    if rivals and fit(best)[0] == len(terms):
+    if rivals and fit(best) == (len(terms), True):
         note(
             f"{table.place()}: no scale was named, so terms are read on the {best.name} scale; "
             f"they mean other numbers on {', '.join(rivals)}"
@@ -114,10 +114,9 @@ def refuse(faults: Sequence[str], advice: str = "") -> None:
     raise InputError("\n".join([*lines, advice]).rstrip())
 
 
-def check_fit(table: Table, row: Row) -> None:
-    """Refuse a line that a stray separator has shifted."""
-    if misfit := table.misfit(row):
-        raise InputError(f"{table.place(row)}: {misfit}")
+def check_fit(table: Table) -> None:
+    """Refuse lines that a stray separator has shifted."""
+    refuse([f"{table.place(row)}: {why}" for row in table.rows if (why := table.misfit(row))])
 
 
 def note(message: str) -> None:

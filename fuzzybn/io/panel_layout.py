@@ -11,7 +11,7 @@ from fuzzybn.io.entry import unknown
 from fuzzybn.io.panel_cells import note
 from fuzzybn.io.panel_columns import grouped_columns, only, role, used_columns, vertex_columns
 from fuzzybn.io.table_reader import Table, column_letter
-from fuzzybn.numbers import fold
+from fuzzybn.numbers import BUILTIN_SCALES, Scale, fold
 
 _NAMING = ("item", "criterion", "mode")  # without a minimum and a maximum, a mode is a failure mode
 _VERTICES = ("low", "mode", "core_low", "core_high", "high")
@@ -87,6 +87,7 @@ def _wide(table: Table, columns: list[int], keys: list[int] | None) -> Layout:
         if columns[0] not in keys and not _starts_with_an_expert(table, columns):
             keys.insert(0, columns[0])
     rest = [column for column in columns if column not in keys]
+    _refuse_opinions_as_names(table, rest)
     if any(role(table.header[column]) in ("low", "high") for column in rest):
         raise InputError(
             f"{table.place(table.header_row)}: with columns for the minimum and the maximum, "
@@ -137,6 +138,22 @@ def _needed_keys(table: Table, candidates: list[int], expert: int) -> list[int]:
 
 def _distinct(table: Table, columns: list[int]) -> int:
     return len({tuple(table.text(row, column) for column in columns) for row in table.rows})
+
+
+def _refuse_opinions_as_names(table: Table, columns: list[int]) -> None:
+    """Catch a first row of data that was taken for the header. Experts may be 1, 2, 3."""
+    headings = [table.header[column] for column in columns]
+    numbers = [text for text in headings if re.fullmatch(r"[-\d\s.,;%()]+", text)]
+    counting = [[str(at + start) for at in range(len(numbers))] for start in (0, 1)]
+    scales = [Scale.of(name) for name in BUILTIN_SCALES]
+    # A single letter is more likely an expert's initial than a term's abbreviation.
+    terms = [text for text in headings if len(text) > 2 and any(text in s for s in scales)]
+    if numbers not in counting or (terms and terms == headings):
+        raise InputError(
+            f"{table.place(table.header_row)}: {', '.join(numbers or terms):.80} look like "
+            "opinions, not experts' names; put a header above them with a name for every column, "
+            "and quote any number that has a decimal comma"
+        )
 
 
 def _starts_with_an_expert(table: Table, columns: list[int]) -> bool:

@@ -58,6 +58,7 @@ def read_weights(
         sheet=sheet,
         encoding=encoding,
     )
+    check_fit(table)
     return _from_table(table)
 
 
@@ -136,7 +137,6 @@ def _from_table(table: Table) -> dict[Hashable, float]:
     assert expert is not None  # the header was found by this column
     rows: dict[str, tuple[str, Row]] = {}
     for row in table.rows:
-        check_fit(table, row)
         name = table.text(row, expert)
         if role(name) == "summary" and row is table.rows[-1]:
             continue

@@ -68,7 +68,6 @@ def read_quiz(
     table = _table(_SAMPLE if source is None else source, wanted, sheet, encoding)
     columns, questions = [_column(table, name) for name in wanted], []
     for row in table.rows:
-        check_fit(table, row)
         text, first, second, correct = (table.text(row, column) for column in columns)
         with _blamed(table, row):
             questions.append(QuizQuestion(text, (first, second), correct))
@@ -138,8 +137,6 @@ def _question(entry: Entry) -> QuizQuestion:
 
 def _matched(table: Table, quiz: Quiz) -> Iterator[tuple[Row, int]]:
     """Pair each row with the position of its question."""
-    for row in table.rows:
-        check_fit(table, row)
     if not _has(table.header, "Question"):
         if len(table.rows) != len(quiz):
             raise InputError(
@@ -173,13 +170,15 @@ def _table(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Table:
-    return read_table(
+    table = read_table(
         source,
         is_header=lambda texts: all(_has(texts, name) for name in wanted),
         expected=", ".join(wanted),
         sheet=sheet,
         encoding=encoding,
     )
+    check_fit(table)
+    return table
 
 
 def _has(headings: Sequence[str], name: str) -> bool:

@@ -66,6 +66,7 @@ def read_scale(
         sheet=sheet,
         encoding=encoding,
     )
+    check_fit(table)
     return _from_table(table, name)
 
 
@@ -121,7 +122,6 @@ def _from_table(table: Table, name: str) -> Scale:
     drawings: dict[str, dict[str, Any]] = {}
     aliases: dict[str, list[str]] = {}
     for row in table.rows:
-        check_fit(table, row)
         who = "" if expert is None else table.text(row, expert)
         terms, text = drawings.setdefault(who, {}), table.text(row, term)
         if not text or fold(text) in map(fold, terms):
