@@ -167,12 +167,16 @@ class FuzzyBayesianNetwork(DiscreteBayesianNetwork):
 
     def remove_node(self, node: Hashable) -> None:
         """Remove a node, and average its children's tables over its states, as pgmpy does."""
-        require_nodes(self, [node])
-        for child in self.get_children(node):
-            self._cut_off(child, [node])
-        if self._position(node) is not None:
-            self.remove_cpds(node)
-        nx.DiGraph.remove_node(self, node)
+        self.remove_nodes_from([node])
+
+    def remove_nodes_from(self, nodes: Iterable[Hashable]) -> None:
+        """Remove several nodes, each as `remove_node` does."""
+        gone = dict.fromkeys(nodes)
+        require_nodes(self, gone)
+        for child in {child for node in gone for child in self[node] if child not in gone}:
+            self._cut_off(child, [parent for parent in self.pred[child] if parent in gone])
+        self.cpds[:] = [cpd for cpd in self.cpds if cpd.variable not in gone]
+        nx.DiGraph.remove_nodes_from(self, gone)
 
     def _cut_off(self, node: Hashable, parents: list[Hashable]) -> None:
         # The table is replaced, not changed, since another network may hold it too.
@@ -199,7 +203,9 @@ class FuzzyBayesianNetwork(DiscreteBayesianNetwork):
         below = [child for _, child, _ in edges if child in self]
         new.add_edges_from(nx.edge_bfs(self, below))
         refuse_cycles(new)
-        nx.DiGraph.add_edges_from(self, ((u, v, {"weight": w}) for u, v, w in edges))
+        nx.DiGraph.add_edges_from(
+            self, ((u, v, w if isinstance(w, Mapping) else {"weight": w}) for u, v, w in edges)
+        )
 
     def _check_cycles(self) -> None:
         refuse_cycles(self)

@@ -1,6 +1,6 @@
 """What fuzzy factors and CPDs share: how entries are stored, read, copied and compared.
 
-The entries are one immutable FuzzyArray, and `values` is a read-only view of its modes. Every
+The entries are one immutable FuzzyArray, and `values` is its read-only array of modes. Every
 change replaces the whole array through `_store`, so modes and spreads cannot drift apart.
 """
 
@@ -75,9 +75,7 @@ class FuzzyTable(DiscreteFactor):
         """
         if sys._getframe(1).f_code in _CRISP_ARITHMETIC:
             self._warn_of_loss("pgmpy's arithmetic", "put a fuzzy factor first, or use `*`", 4)
-        view = self._modes().view()
-        view.flags.writeable = False
-        return view
+        return self._modes()
 
     @values.setter
     def values(self, values: ArrayLike) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -14,10 +13,8 @@ from fuzzybn.errors import InputError
 from fuzzybn.numbers import arithmetic
 from fuzzybn.numbers.arithmetic import Cuts, Floats, ProductRule
 from fuzzybn.numbers.defuzzify import defuzzify
+from fuzzybn.numbers.entries import Place, as_number, as_trapezoid, describe_fault, flattened
 from fuzzybn.numbers.number import FuzzyNumber
-
-Place = Callable[[int], str]
-"""Words for the entry at a flat position, for error messages."""
 
 Axes = int | tuple[int, ...] | None
 
@@ -35,7 +32,7 @@ def checked_alphas(alphas: ArrayLike) -> Floats:
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class FuzzyArray:
-    """An array of fuzzy numbers that share their levels. Treat its arrays as read-only.
+    """An array of fuzzy numbers that share their levels. Its arrays are read-only.
 
     The constructor trusts its arguments; `check` tests them, and `of` reads users' entries.
 
@@ -65,12 +62,15 @@ class FuzzyArray:
     def __init__(
         self, levels: ArrayLike, lower: ArrayLike, upper: ArrayLike, modes: ArrayLike | None = None
     ) -> None:
-        low, high = np.asarray(lower, dtype=float), np.asarray(upper, dtype=float)
-        object.__setattr__(self, "levels", np.asarray(levels, dtype=float))
-        object.__setattr__(self, "lower", low)
-        object.__setattr__(self, "upper", high)
+        low = _read_only(lower)
+        high = low if upper is lower else _read_only(upper)
         middle = (low[-1] + high[-1]) / 2 if modes is None else modes
-        object.__setattr__(self, "modes", np.asarray(middle, dtype=float))
+        vars(self).update(
+            levels=_read_only(levels), lower=low, upper=high, modes=_read_only(middle)
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FuzzyArray, (self.levels, self.lower, self.upper, self.modes)
 
     @classmethod
     def crisp(cls, values: ArrayLike) -> FuzzyArray:
@@ -146,7 +146,7 @@ class FuzzyArray:
         valid = np.isfinite(outline).all(axis=0) & (outline[1:] >= outline[:-1]).all(axis=0)
         if not valid.all():
             at = int(np.argmin(valid))
-            raise InputError(f"{place(at)}: {_fault(outline[:, at])}")
+            raise InputError(f"{place(at)}: {describe_fault(outline[:, at])}")
 
     def cuts(self, alphas: ArrayLike) -> Cuts:
         """Return the lower and upper ends at `alphas`, as new arrays with the level axis first."""
@@ -265,22 +265,16 @@ class FuzzyArray:
         return first.on_levels(second.levels), second.on_levels(first.levels)
 
 
+def _read_only(values: ArrayLike) -> Floats:
+    view = np.asarray(values, dtype=float).view()
+    view.flags.writeable = False
+    return view
+
+
 def _operand(value: Any) -> FuzzyArray:
     if isinstance(value, FuzzyNumber):
         return FuzzyArray(value.alphas, *value.cuts(), value.mode)
     return value if isinstance(value, FuzzyArray) else FuzzyArray.crisp(value)
-
-
-def _fault(outline: Floats) -> str:
-    if not np.isfinite(outline).all():
-        return f"{outline[~np.isfinite(outline)][0]} is not a finite number"
-    at = int(np.argmax(outline[1:] < outline[:-1]))
-    above, below = float(outline[at]), float(outline[at + 1])
-    if len(outline) == 5 and outline[1] == outline[2] == outline[3]:
-        left, right = ("low", "mode") if at == 0 else ("mode", "high")
-        return f"{left} {above} is above {right} {below}"
-    points = outline[[0, 1, 3, 4]] if len(outline) == 5 and outline[1] > outline[3] else outline
-    return f"its points must rise from low to high: got {tuple(points.tolist())}"
 
 
 def _read(entries: Any, count: int, place: Place) -> FuzzyArray:
@@ -294,38 +288,11 @@ def _read(entries: Any, count: int, place: Place) -> FuzzyArray:
                 return FuzzyArray.from_vertices(regular)
             raise InputError(f"expected {count} entries: got an array of shape {regular.shape}")
         return FuzzyArray.crisp(regular)
-    items = _flattened(entries, count)
+    items = flattened(entries, count)
     if any(isinstance(item, FuzzyNumber) for item in items):
-        return FuzzyArray.from_numbers([_number(item, at, place) for at, item in enumerate(items)])
-    return FuzzyArray.from_vertices([_corners(item, at, place) for at, item in enumerate(items)])
-
-
-def _flattened(entries: Any, count: int) -> list[Any]:
-    items = [entries]
-    while items and all(_is_sequence(item) for item in items):
-        if len(items) >= count and any(len(item) != 1 for item in items):
-            break
-        items = [inner for item in items for inner in item]
-    if len(items) != count:
-        raise InputError(f"expected {count} entries: got {len(items)}")
-    return items
-
-
-def _is_sequence(item: Any) -> bool:
-    return isinstance(item, list | tuple) or np.ndim(item) > 0
-
-
-def _number(item: Any, at: int, place: Place) -> FuzzyNumber:
-    try:
-        return FuzzyNumber.of(item)
-    except InputError as error:
-        raise InputError(f"{place(at)}: {error}") from None
-
-
-def _corners(item: Any, at: int, place: Place) -> Sequence[Any]:
-    """Return an entry as a trapezoid. Plain floats skip the cost of building a FuzzyNumber."""
-    if isinstance(item, Real):
-        return (item,) * 4
-    plain = isinstance(item, list | tuple) and all(type(x) in (float, int) for x in item)
-    points = item if plain and len(item) in (3, 4) else _number(item, at, place).vertices
-    return points[0], points[1], points[-2], points[-1]
+        return FuzzyArray.from_numbers(
+            [as_number(item, at, place) for at, item in enumerate(items)]
+        )
+    return FuzzyArray.from_vertices(
+        [as_trapezoid(item, at, place) for at, item in enumerate(items)]
+    )

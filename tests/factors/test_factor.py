@@ -146,6 +146,8 @@ def test_values_cannot_drift_from_the_spreads():
     for table in (factor, copy.deepcopy(factor), pickle.loads(pickle.dumps(factor))):
         with pytest.raises(ValueError, match="read-only"):
             table.values[0] = 9
+        with pytest.raises(ValueError, match="read-only"):
+            table.entries.upper[0] = 9
         assert table.fuzzy_value(A=0).vertices == (1, 2, 3)
     with pytest.warns(FuzzyWarning, match="assigning to `values` drops the spreads"):
         factor.values = np.array([7, 8])

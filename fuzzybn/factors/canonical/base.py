@@ -150,11 +150,11 @@ class CanonicalCPD(FuzzyCPD):
         return None if self._entries_are_attained else self._only_modes(self._modes())
 
     @cached_property
-    def _modal_table(self) -> Floats:
-        return self._tabulate(np.empty(0))[2]
+    def _modal_table(self) -> FuzzyArray:
+        return FuzzyArray.crisp(self._tabulate(np.empty(0))[2])
 
     def _modes(self) -> Floats:
-        return self._modal_table
+        return self._modal_table.modes
 
     def _only_modes(self, modes: ArrayLike) -> FuzzyArray:
         return FuzzyArray.crisp(modes).on_levels(self.alphas)

@@ -217,7 +217,7 @@ def _between(low: Floats, high: Floats, share: float) -> Floats:
 
 def _corners(box: list[Cuts], entries: int) -> list[list[Floats]]:
     """Return every corner of the box, or none where they are too many to try."""
-    free = [(low < high).any(axis=0) for low, high in box]
+    free = [np.asarray((low < high).any(axis=0)) for low, high in box]
     count = 2 ** sum(int(states.sum()) for states in free)
     if count > _MAX_CORNERS or count * entries > _MAX_CORNER_ENTRIES:
         return []
