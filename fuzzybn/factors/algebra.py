@@ -121,8 +121,11 @@ class FuzzyAlgebra(FuzzyTable):
 
     def __rtruediv__(self, other: Any) -> Any:
         scope, entries = _operand(other)
-        dividend = self._receiver(inplace=False)
-        dividend._store(scope, entries)
+        dividend = self.identity_factor()
+        if scope:
+            dividend._store(scope, entries)
+        else:
+            dividend.product(other)
         return dividend.divide(self, inplace=False)
 
     __array_ufunc__ = None  # makes NumPy scalars defer to the reflected operators

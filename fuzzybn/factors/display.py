@@ -3,20 +3,35 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from html import escape
+from itertools import combinations
+from math import isclose
 
-from fuzzybn.numbers.number import FuzzyNumber
+from fuzzybn.numbers.number import EXACT_TOLERANCE, FuzzyNumber
 
 MAX_ROWS = 60
+RANGE_HEADER = ("most plausible", "low", "high", "range")
 
 
 def digits(*values: float) -> list[str]:
     """Write values to four significant digits, or enough to tell them apart and from 1."""
-    distinct = len({f"{value:.12g}" for value in (*values, 1.0)})
-    for count in range(4, 13):
-        shown = [f"{value:.{count}g}" for value in values]
-        if len({*shown, "1"}) == distinct:
-            break
-    return shown
+    apart = [(a, b) for a, b in combinations((*values, 1.0), 2) if not isclose(a, b, rel_tol=1e-11)]
+    count = 4
+    while count < 12 and any(f"{a:.{count}g}" == f"{b:.{count}g}" for a, b in apart):
+        count += 1
+    return [f"{value:.{count}g}" for value in values]
+
+
+def range_cells(number: FuzzyNumber) -> list[str]:
+    """Write a result under `RANGE_HEADER`."""
+    if number.is_approximate or number.is_exact:
+        verdict = "exact" if number.is_exact else "approximation"
+        return [*digits(number.mode, number.low, number.high), verdict]
+    reached = [
+        outer if isclose(inner, outer, rel_tol=EXACT_TOLERANCE) else inner
+        for inner, outer in zip(number.attained(0), number.cut(0), strict=True)
+    ]
+    *cells, least, most = digits(number.mode, number.low, number.high, *reached)
+    return [*cells, f"outer bound; {least} to {most} attained"]
 
 
 def number_text(number: FuzzyNumber) -> str:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from fuzzybn.errors import InputError
 from fuzzybn.factors.algebra import FuzzyAlgebra
-from fuzzybn.factors.display import Grid, digits, some_rows
+from fuzzybn.factors.display import RANGE_HEADER, Grid, range_cells, some_rows
 from fuzzybn.factors.scope import Scope, cell_name, cell_states, make_scope, scope_of, shape_of
 from fuzzybn.numbers.arithmetic import ProductRule
 from fuzzybn.numbers.array import FuzzyArray
@@ -128,15 +128,9 @@ class FuzzyFactor(FuzzyAlgebra):
 
         def row(position: int) -> list[str]:
             number = self._number_at(np.unravel_index(position, shape_of(scope)))
-            shown = digits(number.mode, number.low, number.high, *number.attained(0))
-            verdict = (
-                "exact" if number.is_exact else f"outer bound; {shown[3]} to {shown[4]} attained"
-            )
-            verdict = "approximation" if number.is_approximate else verdict
-            return [*map(str, cell_states(scope, position)), *shown[:3], verdict]
+            return [*map(str, cell_states(scope, position)), *range_cells(number)]
 
-        header = [*map(str, scope), "most plausible", "low", "high", "range"]
-        return Grid(header, some_rows(self.entries.size, row))
+        return Grid([*map(str, scope), *RANGE_HEADER], some_rows(self.entries.size, row))
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{name}:{len(states)}" for name, states in scope_of(self).items())

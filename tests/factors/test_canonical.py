@@ -81,7 +81,7 @@ def noisy_max():
     return build, expected, triples
 
 
-def multiplier(rule):
+def multiplier(rule, nominal=(0.005, 0.01, 0.03)):
     def build(nominal, a, x, z):
         factors = {"A": {"yes": a}, "B": {"x": x, "z": z}, "C": {"yes": 3}}
         return MultiplierCPD("Y", nominal, factors, rule=rule, active="bad", state_names=NAMES)
@@ -94,10 +94,11 @@ def multiplier(rule):
 
         return table_of(column)
 
-    return build, expected, [(0.005, 0.01, 0.03), (2, 5, 8), (0.1, 0.5, 0.8), (4, 10, 20)]
+    return build, expected, [nominal, (2, 5, 8), (0.1, 0.5, 0.8), (4, 10, 20)]
 
 
 DECOMPOSABLE = {f"gate {k}": gate(k) for k in (1, 2, 3)} | {"or": noisy_or(), "max": noisy_max()}
+DECOMPOSABLE["uncapped"] = multiplier("cap", nominal=(0.0005, 0.001, 0.002))
 TIED = {rule: multiplier(rule) for rule in ("cap", "adjust")}
 
 
@@ -221,6 +222,7 @@ def test_editing_makes_an_ordinary_table_and_says_so():
 @each(TIED)
 def test_tied_choice_gives_real_tables_at_least_as_good_as_any_corner(build, expected, triples):
     cpd, rng = build(*triples), np.random.default_rng(1)
+    assert cpd.is_tied and not hasattr(cpd, "decompose")
     alphas = np.repeat([0, 0.5, 1], 8)
     gradient = rng.normal(size=(len(alphas), *cpd.values.shape))
     gradient[::8, 0], gradient[1::8, 1] = 9, 9
@@ -237,6 +239,23 @@ def test_tied_choice_gives_real_tables_at_least_as_good_as_any_corner(build, exp
         best = max((g * corner).sum() for corner in corner_tables(expected, triples, alpha))
         assert (g * table).sum() >= best - 1e-9
     assert np.array_equal(cpd.tied_choice(0 * gradient, alphas, tables), tables)
+
+
+def test_tied_choice_finds_a_peak_inside_the_ranges():
+    cpd = MultiplierCPD("Y", (0.01, 0.02, 0.5), {"A": {1: 10}})
+    # Raising the nominal value pays until the second column is capped, at 0.1, and then costs.
+    (table,) = cpd.tied_choice(np.array([[[0, 0], [-1.0, 1]]]), [0], cpd.values[None])
+    assert table[1] == pytest.approx([0.1, 1], abs=0.01)
+
+
+def test_tied_choice_with_too_many_corners_to_try():
+    parents = [f"X{i}" for i in range(9)]
+    cpd = MultiplierCPD("Y", 0.001, {name: {1: (1, 2, 3)} for name in parents}, rule="adjust")
+    gradient = np.zeros((1, *cpd.values.shape))
+    for at in range(9):
+        gradient[(0, 1, *np.eye(9, dtype=int)[at])] = (-1) ** at
+    (table,) = cpd.tied_choice(gradient, [0], cpd.values[None])
+    assert (gradient * table).sum() == pytest.approx(5 * 0.003 / 1.002 - 4 * 0.001)
 
 
 def test_tied_choice_after_parents_are_removed():

@@ -116,6 +116,7 @@ def test_operators_and_pgmpy_functions_keep_the_spreads():
     assert crisp * factor == factor * crisp != crisp * crisp
     assert crisp + factor == factor + crisp
     assert (crisp / factor).cuts([0])[1][0] == pytest.approx(factor.values / factor.cuts([0])[0][0])
+    assert 1 / factor == crisp.identity_factor() / factor
     assert np.float64(2) * factor == factor + factor == factor * FuzzyNumber.of(2)
     assert factor_product(factor, factor.identity_factor(), factor) == factor * factor
     assert factor_divide(factor, factor) == factor / factor

@@ -134,7 +134,7 @@ class CanonicalCPD(FuzzyCPD):
             )
             raise LimitError(
                 f"the full table of {self.variable!r} would have {entries:,} entries{at_levels}, "
-                f"past the limit of {MAX_EXPANDED:,}{'' if self.is_tied else advice}"
+                f"past the limit of {MAX_EXPANDED:,}{advice if hasattr(self, 'decompose') else ''}"
             )
 
     def _as_array(self, index: tuple[Any, ...] | None = None) -> FuzzyArray:

@@ -2,15 +2,17 @@
 
 With the nominal probability N, and the product C of one multiplier per parent, the probability of
 error is ``min(N C, 1)`` or ``N C / (N (C - 1) + 1)``. Both rise with every parameter, so the ends
-of an entry come from the ends of the parameters. Columns share parameters through a formula that
-no chain of small tables expresses, so attained values are searched for among the parameters.
+of an entry come from the ends of the parameters.
+
+Where the cap is never reached, the table is a noisy-AND: divide each parent's multipliers by their
+greatest, and N takes up those factors. That decomposes. Otherwise no chain of small tables keeps
+the ties, and attained values are searched for among the parameters.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping
-from itertools import product
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -18,22 +20,18 @@ from numpy.typing import ArrayLike
 
 from fuzzybn.errors import InputError
 from fuzzybn.factors.canonical import parameters
-from fuzzybn.factors.canonical.base import CanonicalCPD, Cases, Reader
-from fuzzybn.factors.canonical.parameters import ONE
+from fuzzybn.factors.canonical.base import Cases, Reader
+from fuzzybn.factors.canonical.multiplier_search import best_point, outcomes, per_row
+from fuzzybn.factors.canonical.parameters import ONE, stacked
+from fuzzybn.factors.canonical.pieces import DecomposableCPD, Hidden, piece
+from fuzzybn.factors.cpd import FuzzyCPD
 from fuzzybn.factors.scope import Scope
 from fuzzybn.numbers.arithmetic import Cuts, Floats
 from fuzzybn.numbers.array import FuzzyArray
 from fuzzybn.numbers.number import FuzzyNumber
 
-# How far up their cuts the nominal value and the multipliers start. They can offset each other.
-_STARTS = ((0, 0), (0, 1), (1, 0), (1, 1))
-_MAX_CORNERS = 256
-_MAX_CORNER_ENTRIES = 2**22
-_SWEEPS_PER_START = 2
-_REFINING_SWEEPS = 6
 
-
-class MultiplierCPD(CanonicalCPD):
+class MultiplierCPD(DecomposableCPD):
     """A two-state node whose probability is a nominal one times a multiplier for each parent.
 
     Parameters
@@ -80,7 +78,10 @@ class MultiplierCPD(CanonicalCPD):
         read = {name: _multipliers(scope, name, given) for name, given in multipliers.items()}
         rows = [[nominal], *([read[name].get(s, ONE) for s in scope[name]] for name in read)]
         arrays = [FuzzyArray.from_numbers(row) for row in rows]
-        if not math.isfinite(math.prod(max(1.0, float(array.upper.max())) for array in arrays)):
+        self._greatest = {
+            name: float(array.upper.max()) for name, array in zip(read, arrays[1:], strict=True)
+        }
+        if not math.isfinite(math.prod(max(1.0, top) for top in self._greatest.values())):
             raise InputError(f"the product of the multipliers of {variable!r} is too large")
         self._define(
             scope,
@@ -94,7 +95,42 @@ class MultiplierCPD(CanonicalCPD):
     @property
     def is_tied(self) -> bool:
         """Whether columns share fuzzy parameters, so that only `tied_choice` gives real tables."""
-        return not self.is_crisp
+        return not (self.is_crisp or self._is_plain_product())
+
+    def _is_plain_product(self) -> bool:
+        highest = self._arguments["nominal"].high * math.prod(self._greatest.values())
+        return self._arguments["rule"] == "cap" and 0 < highest <= 1
+
+    @property
+    def decompose(self) -> Callable[[], list[FuzzyCPD]]:  # type: ignore[override]
+        """The method that gives small tables. It exists only if the cap is never reached."""
+        if not self._is_plain_product():
+            raise AttributeError("a multiplier table that is capped or adjusted does not decompose")
+        return super().decompose
+
+    def _chain(self) -> list[FuzzyCPD]:
+        start = self._parameters[0] * math.prod(self._greatest.values())
+        previous = self._hidden("nominal", None, 2)
+        pieces = [piece(previous, stacked([1 - start, start]))]
+        for count, (name, top) in enumerate(self._greatest.items(), start=1):
+            passes = self._parameters[count] / top
+            active = stacked([0 * passes, passes])
+            table, parents = stacked([1 - active, active]), previous | self._input(name)
+            previous = self._hidden("after", name, 2)
+            is_last = count == len(self._greatest)
+            pieces.append(
+                self._last_piece(parents, table) if is_last else piece(previous | parents, table)
+            )
+        return pieces
+
+    def _chosen_parameters(self, chosen: dict[Hashable, Floats]) -> dict[str, Any]:
+        multipliers = {}
+        for name, top in self._greatest.items():
+            step = chosen.get(Hidden(self.variable, "after", name), chosen[self.variable])
+            multipliers[name] = dict(zip(self._defined_scope[name], top * step[1, 1], strict=True))
+        start = chosen[Hidden(self.variable, "nominal")][1]
+        nominal = min(start / math.prod(self._greatest.values()), 1)
+        return {"nominal": nominal, "multipliers": multipliers}
 
     def _parameters_for(self, cases: Cases) -> tuple[list[FuzzyArray], Cases]:
         """Return the nominal value and the multipliers that the cases use, and their weights."""
@@ -113,7 +149,7 @@ class MultiplierCPD(CanonicalCPD):
     def _tables(self, point: list[Floats], cases: Cases) -> Floats:
         """Return tables of shape (batch, 2, columns), with the removed parents averaged out."""
         averaged = self._removed_weights(cases)
-        both = np.stack(_outcomes(point, self._arguments["rule"]), axis=1)
+        both = np.stack(outcomes(point, self._arguments["rule"]), axis=1)
         return both.reshape(len(both), 2, -1, len(averaged)) @ averaged
 
     def _removed_weights(self, cases: Cases) -> Floats:
@@ -141,9 +177,9 @@ class MultiplierCPD(CanonicalCPD):
         pull = (rows[:, 1] - rows[:, 0])[:, :, None] * self._removed_weights(cases)
         pull = pull.reshape(len(pull), *(array.size for array in arrays))
         box = [array.cuts(alphas) for array in arrays]
-        point = _best_point(pull, box, self._arguments["rule"])
+        point = best_point(pull, box, self._arguments["rule"])
         tables = self._tables(point, cases)[:, self._row_order].reshape(current.shape)
-        better = _per_row(gradient * (tables - current)) > 0
+        better = per_row(gradient * (tables - current)) > 0
         return np.where(better.reshape(-1, *[1] * (current.ndim - 1)), tables, current)
 
     def _description(self) -> tuple[str, list[tuple[str, Any]]]:
@@ -163,81 +199,3 @@ def _multipliers(scope: Scope, parent: Hashable, given: Any) -> dict[Any, FuzzyN
         if read[state].low <= 0:
             raise InputError(f"{place} must be above 0: got {read[state].low}")
     return read
-
-
-# A point is a list of arrays of shape (batch, states): the nominal value, then the multipliers.
-
-
-def _outcomes(point: list[Floats], rule: str) -> Cuts:
-    """Return the probabilities of no error and of error, with an axis for each array of `point`."""
-    scaled = point[0]
-    for factor in point[1:]:
-        scaled = scaled[..., None] * factor.reshape(len(factor), *[1] * (scaled.ndim - 1), -1)
-    if rule == "cap":
-        return np.maximum(1 - scaled, 0), np.minimum(scaled, 1)
-    rest = 1 - point[0].reshape(-1, *[1] * len(point))
-    return rest / (scaled + rest), scaled / (scaled + rest)
-
-
-def _per_row(array: np.ndarray) -> np.ndarray:
-    return array.reshape(len(array), -1).sum(axis=1)
-
-
-def _best_point(pull: Floats, box: list[Cuts], rule: str) -> list[Floats]:
-    """Maximise ``sum(pull * P(error))`` in each row, over the parameters' box."""
-    rises = _per_row(pull > 0) > 0
-    point = [np.where(rises[:, None], high, low) for low, high in box]
-    mixed = rises & (_per_row(pull < 0) > 0)
-    if mixed.any():
-        found = _search(pull[mixed], [(low[mixed], high[mixed]) for low, high in box], rule)
-        for values, better in zip(point, found, strict=True):
-            values[mixed] = better
-    return point
-
-
-def _search(pull: Floats, box: list[Cuts], rule: str) -> list[Floats]:
-    """Climb from a few starts, then refine the best peak with ever smaller steps."""
-    peaks = _corners(box, pull.size)
-    for nominal_share, share in _STARTS:
-        shares = [nominal_share] + [share] * (len(box) - 1)
-        point = [_between(*ends, share) for ends, share in zip(box, shares, strict=True)]
-        for _ in range(_SWEEPS_PER_START):
-            _sweep(pull, box, rule, point, 0.5)
-        peaks.append(point)
-    best = np.argmax([_per_row(pull * _outcomes(peak, rule)[1]) for peak in peaks], axis=0)
-    point = [np.array(options)[best, np.arange(len(best))] for options in zip(*peaks, strict=True)]
-    for sweep in range(_REFINING_SWEEPS):
-        _sweep(pull, box, rule, point, 0.25 / 2**sweep)
-    return point
-
-
-def _between(low: Floats, high: Floats, share: float) -> Floats:
-    return np.clip(low + share * (high - low), low, high)
-
-
-def _corners(box: list[Cuts], entries: int) -> list[list[Floats]]:
-    """Return every corner of the box, or none where they are too many to try."""
-    free = [np.asarray((low < high).any(axis=0)) for low, high in box]
-    count = 2 ** sum(int(states.sum()) for states in free)
-    if count > _MAX_CORNERS or count * entries > _MAX_CORNER_ENTRIES:
-        return []
-    options = [
-        [np.where(up, high, low) for up in product(*[range(1 + int(moves)) for moves in states])]
-        for (low, high), states in zip(box, free, strict=True)
-    ]
-    return [list(corner) for corner in product(*options)]
-
-
-def _sweep(pull: Floats, box: list[Cuts], rule: str, point: list[Floats], step: float) -> None:
-    """Improve `point` one array at a time. A parent's states touch separate columns."""
-    for axis, (low, high) in enumerate(box):
-        if (low == high).all():
-            continue
-        here, stride = point[axis], step * (high - low)
-        options = np.clip([here, low, high, here - stride, here + stride], low, high)
-        others = tuple(other + 1 for other in range(len(box)) if other != axis)
-        gains = [
-            (pull * _outcomes([*point[:axis], option, *point[axis + 1 :]], rule)[1]).sum(others)
-            for option in options
-        ]
-        point[axis] = np.choose(np.argmax(gains, axis=0), options)

@@ -109,7 +109,7 @@ def decomposed(cpds: Iterable[TabularCPD], taken: Iterable[Hashable]) -> list[Ta
     used, tables = set(taken), []
     names: dict[Hashable, str] = {}
     for cpd in cpds:
-        if not isinstance(cpd, DecomposableCPD):
+        if not hasattr(cpd, "decompose"):
             tables.append(cpd)
             continue
         for part in cpd.decompose():
