@@ -18,6 +18,8 @@ _WESTERN_PAGES = ("cp1252", "mac_roman", "cp850")
 _OTHER_PAGES = ["gb18030", "cp950", "cp932", "cp949", "cp1251", "cp1253", "cp1255", "cp1256"]
 _ACCENTED = "àáâãäåæçèéêëìíîïñòóôõöøùúûüœ"
 _WESTERN = frozenset(_ACCENTED + _ACCENTED.upper() + "ß\xa0¡¿«»‘’“”„–—…•°ºª±×µ§€£©®™²")
+_EVERYDAY_GB = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xa3\xb0-\xd7][\xa1-\xfe])*")
+_EVERYDAY_KOREAN = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xa3\xb0-\xc8][\xa1-\xfe])*")
 _SAMPLE = 2**16
 _CONTROLS = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
@@ -130,7 +132,12 @@ def _other_script(sample: bytes, source: str) -> str:
     from charset_normalizer import from_bytes
 
     whole_lines = sample.rpartition(b"\n")[0] if len(sample) == _SAMPLE else sample
-    best = from_bytes(whole_lines, cp_isolation=_OTHER_PAGES).best()
+    # The detector needs long samples. Everyday Chinese fills a range that Korean covers in part.
+    if _EVERYDAY_GB.fullmatch(whole_lines) and not _EVERYDAY_KOREAN.fullmatch(whole_lines):
+        return "gb18030"
+    # Most East Asian text also decodes as half-width katakana, which hardly anyone writes.
+    matches = from_bytes(whole_lines, cp_isolation=_OTHER_PAGES)
+    best = next((match for match in matches if not re.search("[｡-ﾟ]{3}", str(match))), None)
     if best is None:
         raise InputError(
             f"{source}: cannot tell the file's encoding; save it as UTF-8, or name its encoding"

@@ -1,0 +1,77 @@
+"""``fuzzy-fmea rank``: a priority list from a worksheet."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fmea_adapters.cli import worksheet_options as shared
+from fuzzybn.cli.console import format_option, print_table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_WIDEST_TEXT = 32
+
+
+@click.command("rank")
+@click.option(
+    "--method",
+    "-m",
+    type=click.Choice(shared.METHODS, case_sensitive=False),
+    default="rpn",
+    show_default=True,
+    help="How the ratings become a score.",
+)
+@click.option("--top", type=click.IntRange(1), metavar="N", help="Keep the ranks up to N.")
+@shared.reading_options
+@shared.method_options
+@shared.output_option
+@format_option
+def command(method: str, top: int | None, output_format: str, **options: Any) -> None:
+    """Rank the failure modes of an FMEA worksheet.
+
+    WORKSHEET is a CSV, TSV or xlsx file as you keep it. The sheet, the header and the columns are
+    found, and reported on standard error. A rating is a number, a range (3-5), a triple (3; 4; 6)
+    or a term (low), from one expert or a panel.
+    """
+    from fmea_adapters.fmea import rank
+
+    worksheet = shared.load_worksheet(options)
+    chosen = shared.chosen_method_options(options)
+    ranking = rank(worksheet, method, **chosen)
+    if top:
+        ranking = ranking[ranking["rank"] <= top]
+    if options["output"]:
+        how = ", ".join([method, *(f"{name} {value}" for name, value in chosen.items())])
+        shared.save({"Ranking": ranking}, worksheet, options["output"], how)
+    else:
+        print_table(_to_read(ranking) if output_format == "table" else ranking, output_format)
+
+
+def _to_read(ranking: DataFrame) -> DataFrame:
+    """Put the rank and the row first. On a terminal, keep what fits its width."""
+    from fuzzybn.io import table_text
+
+    first = ["rank", "source_row", "failure_mode", "score"]
+    table = ranking[first + [name for name in ranking if name not in (*first, "fuzzy_rpn")]]
+    if not sys.stdout.isatty():
+        return table
+    table = table.astype(object).map(_clipped)
+    rule = table_text(table).splitlines()[1]
+    fitting = max(len(rule[: shutil.get_terminal_size().columns + 1].split(" ")[:-1:2]), len(first))
+    if len(rule) > shutil.get_terminal_size().columns and fitting < table.shape[1]:
+        left_out = table.shape[1] - fitting
+        click.echo(
+            f"Note: {left_out} more columns do not fit; --output FILE has them all.", err=True
+        )
+        return table.iloc[:, :fitting]
+    return table
+
+
+def _clipped(cell: Any) -> Any:
+    is_long = isinstance(cell, str) and len(cell) > _WIDEST_TEXT
+    return cell[: _WIDEST_TEXT - 3] + "..." if is_long else cell

@@ -1,0 +1,146 @@
+"""Which column holds what, and the means to decide it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from fmea_adapters.fmea.header import Header
+from fmea_adapters.fmea.headings import Fit
+from fmea_adapters.fmea.ratings import RatingReader
+from fmea_adapters.fmea.vocabulary import CRITERIA
+from fuzzybn import InputError
+from fuzzybn.io import column_letter
+from fuzzybn.numbers import fold
+
+TEXT_ROLES = ("failure_mode", "cause", "effect", "control", "expert", "criterion", "weight", "rpn")
+ROLES = (*TEXT_ROLES, "item", *CRITERIA, *(f"{criterion}_after" for criterion in CRITERIA))
+
+
+class Slot(NamedTuple):
+    """Where each row keeps a rating: one column, or one for each vertex.
+
+    Without a `criterion` or an `expert`, the row itself says which, if anything does.
+    """
+
+    columns: tuple[int, ...]
+    criterion: str | None
+    expert: str | None = None
+    after: bool = False
+
+
+@dataclass
+class Layout:
+    """The columns that were taken.
+
+    Attributes
+    ----------
+    texts : dict
+        The column of each of `TEXT_ROLES` that the sheet has.
+    items : list of int
+        The columns that say what fails, such as the component or the process step.
+    slots : list of Slot
+        The ratings.
+    undecided : dict
+        For a role that only the network needs, the message about its rival columns.
+    notices : list of str
+        What was assumed.
+    """
+
+    texts: dict[str, int] = field(default_factory=dict)
+    items: list[int] = field(default_factory=list)
+    slots: list[Slot] = field(default_factory=list)
+    undecided: dict[str, str] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+
+    def taken(self) -> set[int]:
+        """Return the columns that have a role."""
+        return {*self.texts.values(), *(column for slot in self.slots for column in slot.columns)}
+
+
+class Chooser:
+    """A layout in the making: the columns still free, and how to weigh them.
+
+    Parameters
+    ----------
+    header : Header
+        The table and its headings.
+    reader : RatingReader
+        Tells ratings from other values.
+    named : mapping
+        The user's heading or letter for a role, or None to do without it.
+    experts : tuple of str
+        The experts that the user gave weights for.
+    """
+
+    def __init__(
+        self,
+        header: Header,
+        reader: RatingReader,
+        named: Mapping[str, Any],
+        experts: tuple[str, ...],
+    ) -> None:
+        self.header, self.table, self.headings = header, header.table, header.headings
+        self.reader = reader
+        self.experts = [heading.expert(experts) for heading in self.headings]
+        self.chosen = {role: _named_column(header, role, name) for role, name in named.items()}
+        given = {role: column for role, column in self.chosen.items() if column is not None}
+        for role, column in given.items():
+            if list(given.values()).count(column) > 1:
+                raise InputError(f"{self.table.column_name(column)} cannot be {role} and more")
+        self.layout = Layout({role: given[role] for role in TEXT_ROLES if role in given})
+
+    def free(self, role: str | None = None) -> list[int]:
+        """Return the columns without a role so far; with `role`, those that may have it."""
+        taken = self.layout.taken() | set(self.chosen.values())
+        return [
+            column
+            for column, heading in enumerate(self.headings)
+            if column not in taken and (role is None or heading.fit(role))
+        ]
+
+    def best(self, columns: list[int], role: str) -> list[int]:
+        """Keep the columns whose headings name `role` best."""
+        top = max((self.headings[column].fit(role) for column in columns), default=Fit.NONE)
+        return [column for column in columns if self.headings[column].fit(role) == top]
+
+    def share(self, column: int, test: Callable[[Any], Any] | None = None) -> float:
+        """Return the share of a column's values that pass `test`; by default, look like ratings."""
+        cells = self.header.sample(column)
+        return sum(map(bool, map(test or self.reader.resembles, cells))) / max(len(cells), 1)
+
+    def rivals(self, role: str, columns: list[int]) -> str:
+        """Word the choice between columns that are equally plausible."""
+        names = " and ".join(map(self.table.column_name, columns))
+        return (
+            f"{self.place}: {names} could each be the {role.replace('_', ' ')}; name one "
+            f"(--column {role}='column {column_letter(columns[0])}')"
+        )
+
+    @property
+    def place(self) -> str:
+        """The header's place, for the start of a message."""
+        return self.table.place(self.table.header_row)
+
+
+def _named_column(header: Header, role: str, name: Any) -> int | None:
+    if name is None:
+        if role in ("failure_mode", "severity", "occurrence"):
+            raise InputError(f"a worksheet cannot do without its {role} column")
+        return None
+    table, text = header.table, fold(name)
+    same = [at for at, h in enumerate(header.headings) if text in (fold(h.text), fold(h.full_text))]
+    if len(same) > 1:
+        names = " and ".join(map(table.column_name, same))
+        raise InputError(
+            f"{table.place()}: {name!r} could be {names}; give its letter, as in "
+            f"'column {column_letter(same[0])}'"
+        )
+    letters = [column_letter(at).lower() for at in range(len(table.header))]
+    if not same and text.removeprefix("column ") in letters:
+        same = [letters.index(text.removeprefix("column "))]
+    if not same:
+        raise InputError(
+            f"{table.place(table.header_row)}: no column is called {name!r}; the headings are "
+            f"{', '.join(filter(None, table.header)):.600}"
+        )
+    return same[0]

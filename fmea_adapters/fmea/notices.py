@@ -1,0 +1,119 @@
+"""Telling the user how a worksheet was read, and what was assumed on the way."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from fmea_adapters.fmea.layout import Layout
+from fmea_adapters.fmea.opinions import Opinions
+from fmea_adapters.fmea.problems import Problem, notify, problem_lines, row_list, some
+from fmea_adapters.fmea.ratings import RatingReader
+from fmea_adapters.fmea.rows import Walk
+from fuzzybn import InputError
+from fuzzybn.elicit import PanelAggregation
+from fuzzybn.io import Table, to_number
+
+_RPN_ROUNDING = 0.5
+
+
+def column_names(table: Table, layout: Layout) -> dict[str, str]:
+    """Return the heading and letter of the columns taken for each role."""
+    columns = {"item": list(layout.items)} | {role: [at] for role, at in layout.texts.items()}
+    for slot in sorted(layout.slots, key=lambda slot: slot.after):
+        role = (slot.criterion or "rating") + ("_after" if slot.after else "")
+        columns.setdefault(role, []).extend(slot.columns)
+    return {role: ", ".join(map(table.column_name, at)) for role, at in columns.items() if at}
+
+
+def remarks(
+    table: Table,
+    walk: Walk,
+    skipped: list[Problem],
+    readers: Mapping[str, RatingReader],
+    panel: PanelAggregation | None,
+) -> dict[str, str]:
+    """Return what else belongs on the record of how the sheet was read."""
+    ranges = dict.fromkeys("{:g} to {:g}".format(*reader.ends) for reader in readers.values())
+    lines = {"header": table.sheet.row_name(table.header_row.number), "scale": ", ".join(ranges)}
+    if readers["severity"].spread:
+        lines["spread"] = f"± {readers['severity'].spread:g} on crisp ratings"
+    if readers["detection"].reverse:
+        lines["detection reversed"] = "higher entries are better"
+    if panel is not None:
+        experts = ", ".join(map(str, panel.panel.experts))
+        lines["panel"] = f"{experts}; {panel.similarity} similarity, beta {panel.beta:g}"
+    rows = {
+        "continued from above": walk.continued,
+        "without a mode, cause or rating": walk.passed_over,
+        "skipped": [problem.row for problem in skipped],
+    }
+    return lines | {what: row_list(table.sheet, at, 50) for what, at in rows.items() if at}
+
+
+def give_notices(
+    table: Table,
+    layout: Layout,
+    walk: Walk,
+    opinions: Opinions,
+    readers: Mapping[str, RatingReader],
+) -> None:
+    """Warn of everything that was assumed."""
+    notices = list(layout.notices)
+    if "detection" not in opinions.criteria:
+        notices.append("there is no detection rating, so the ranking is by severity × occurrence")
+    elif _detection_has_terms(walk, readers["detection"]):
+        notices.append(
+            "terms for detection are read as ratings, so 'high' means hard to detect; if it means "
+            "easy, use --reverse-detection"
+        )
+    if walk.continued:
+        rows = row_list(table.sheet, walk.continued)
+        notices.append(f"blank failure modes or ratings are read as 'same as above' in {rows}")
+    if walk.unusable_after:
+        lines = problem_lines(table.sheet, walk.unusable_after)
+        notices.append(f"some ratings after action cannot be read, and are left out:\n{lines}")
+    gaps = np.isnan(opinions.before).any(axis=(1, 2, 3))
+    if gaps.any():
+        rows = row_list(table.sheet, (opinions.groups[at][0].row for at in np.flatnonzero(gaps)))
+        notices.append(f"not every expert rated the mode in {rows}; the others' ratings are used")
+    if wrong := _wrong_products(table, layout, opinions, readers):
+        notices.append(
+            f"the sheet's own {table.column_name(layout.texts['rpn'])} disagrees with its "
+            f"ratings, which are what is ranked: {some(wrong, 10)}"
+        )
+    for notice in notices:
+        notify(f"{table.place()}: {notice}")
+
+
+def _detection_has_terms(walk: Walk, reader: RatingReader) -> bool:
+    cells = {
+        cell
+        for entry in walk.entries
+        for slot in entry.ratings
+        if slot.criterion == "detection" and isinstance(cell := entry.cells[slot.columns[0]], str)
+    }
+    return not reader.reverse and any(map(reader.term, cells))
+
+
+def _wrong_products(
+    table: Table, layout: Layout, opinions: Opinions, readers: Mapping[str, RatingReader]
+) -> list[str]:
+    """Compare the sheet's RPN with the product of its ratings, where those are plain numbers."""
+    if "rpn" not in layout.texts or len(opinions.experts) > 1 or "criterion" in layout.texts:
+        return []
+    columns = [slot.columns for slot in layout.slots if not slot.after]
+    if readers["detection"].reverse or any(len(own) > 1 for own in columns):
+        return []
+    wrong = []
+    for entry, *_ in opinions.groups:
+        try:
+            stated = to_number(entry.cells[layout.texts["rpn"]], table.sheet.decimal)
+            product = math.prod(
+                to_number(entry.cells[at], table.sheet.decimal) for (at,) in columns
+            )
+        except InputError:
+            continue
+        if abs(stated - product) > _RPN_ROUNDING:
+            wrong.append(f"{table.sheet.row_name(entry.row)} says {stated:g}, not {product:g}")
+    return wrong

@@ -1,0 +1,194 @@
+"""Choosing the columns that hold ratings, before and after action, for one expert or several."""
+
+from typing import Any
+
+from fmea_adapters.fmea import vocabulary as words
+from fmea_adapters.fmea.headings import Fit, plain_words, read_heading
+from fmea_adapters.fmea.layout import Chooser, Slot
+from fmea_adapters.fmea.vocabulary import CRITERIA
+from fuzzybn import InputError
+
+_Found = dict[str, list[Slot]]
+
+
+def criterion_of(cell: Any) -> str | None:
+    """Return the criterion that a cell names, in a table that has a row for each."""
+    roles = read_heading(str(cell)).roles
+    return next((criterion for criterion in CRITERIA if criterion in roles), None)
+
+
+def take_ratings(chooser: Chooser) -> None:
+    """Add the slots to a layout."""
+    layout = chooser.layout
+    if "criterion" not in chooser.chosen:
+        for column in chooser.free("criterion"):
+            if chooser.share(column, criterion_of) >= 0.5:
+                layout.texts.setdefault("criterion", column)
+    layout.slots = _long_form(chooser) if "criterion" in layout.texts else _usual_form(chooser)
+
+
+def _long_form(chooser: Chooser) -> list[Slot]:
+    values = [
+        column
+        for column in chooser.free()
+        if chooser.share(column) >= 0.5
+        and (
+            chooser.headings[column].part
+            or chooser.experts[column]
+            or words.VALUE.fullmatch(plain_words(chooser.headings[column].text))
+        )
+    ]
+    slots = _slots(chooser, values, None)
+    if not slots or len({slot.expert for slot in slots}) < len(slots):
+        found = " and ".join(map(chooser.table.column_name, values)) or "none"
+        raise InputError(
+            f"{chooser.place}: a row for each criterion needs one column called Rating; or Min, "
+            f"Mode and Max; or one for each expert (E1, E2). Found {found}"
+        )
+    return slots
+
+
+def _usual_form(chooser: Chooser) -> list[Slot]:
+    before: _Found = {}
+    after: _Found = {}
+    for name in CRITERIA:
+        before[name], after[name] = _candidates(chooser, name)
+    _split_blocks(chooser, before, after)
+    slots = []
+    for name in CRITERIA:
+        if first := _settled(chooser, name, before[name], after=False):
+            slots += first + _settled(chooser, name, after[name], after=True)
+        elif name != "detection":
+            raise InputError(
+                f"{chooser.place}: found no column for {name} among "
+                f"{', '.join(filter(None, chooser.table.header)):.600}; name it "
+                f"(--column {name}=HEADING)"
+            )
+        else:
+            chooser.layout.notices += [
+                f"{chooser.table.column_name(column)} holds percentages, where higher is better, "
+                "so it is not read as a rating unless you ask (--reverse-detection)"
+                for column in chooser.free(name)
+                if chooser.headings[column].is_percentage
+            ]
+    return slots
+
+
+def _candidates(chooser: Chooser, name: str) -> tuple[list[Slot], list[Slot]]:
+    """Return the most plausible slots before action, and those after it."""
+    columns = [column for column in chooser.free(name) if _may_rate(chooser, column, name)]
+    marked = [column for column in columns if chooser.headings[column].after]
+    # A form's field above the header, such as "Revised:", says nothing of the first block.
+    last = max((at for at in columns if at not in marked and chooser.share(at)), default=-1)
+    marked = [at for at in marked if at > last or read_heading(chooser.headings[at].text).after]
+    plain = [column for column in columns if column not in marked]
+    if not plain and name not in chooser.chosen:  # "Final severity" may be the only one
+        plain, marked = marked, []
+    plain = _plausible(chooser, plain, name)
+    marked = _best(chooser, [column for column in marked if chooser.share(column)], name)
+    return _slots(chooser, plain, name), _slots(chooser, marked, name)
+
+
+def _may_rate(chooser: Chooser, column: int, name: str) -> bool:
+    heading = chooser.headings[column]
+    if name == "detection" and heading.is_percentage and not chooser.reader.reverse:
+        return False
+    # A and E are ratings on the German form only, which has B as well.
+    letters = {plain_words(other.text) for other in chooser.headings}
+    return plain_words(heading.text) not in ("a", "e") or {"b", "a"} <= letters
+
+
+def _plausible(chooser: Chooser, columns: list[int], name: str) -> list[int]:
+    rated = [column for column in columns if chooser.share(column)]
+    if not rated:  # the rows will say what is wrong with each value
+        return _best(chooser, [at for at in columns if not _is_prose(chooser, at, name)], name)[:1]
+    best = _best(chooser, rated, name)
+    texts = {column: plain_words(chooser.headings[column].text) for column in columns}
+    if len({texts[column] for column in best}) > 1 and not any(chooser.experts[at] for at in best):
+        # A probability of 0.001 is no rival to a rating.
+        best = [at for at in best if chooser.share(at, chooser.reader.accepts)] or best
+    # A first block that was left blank must not hand its role to the second.
+    blank = [
+        column
+        for column in columns
+        if column < best[0]
+        and texts[column] == texts[best[0]]
+        and not chooser.header.sample(column)
+    ]
+    return blank + best
+
+
+def _best(chooser: Chooser, columns: list[int], name: str) -> list[int]:
+    """Keep the experts' columns, or else the best headings, or else a rating's vertices."""
+    panel = [column for column in columns if chooser.experts[column]]
+    if len({chooser.experts[column] for column in panel}) > 1:
+        return panel
+    parts = [column for column in columns if chooser.headings[column].part]
+    if not {"min", "max"} <= {chooser.headings[column].part for column in parts}:
+        return chooser.best(columns, name)
+    return sorted(parts + chooser.best([at for at in columns if at not in parts], name))
+
+
+def _is_prose(chooser: Chooser, column: int, name: str) -> bool:
+    """Tell a column that describes, such as how a fault is detected, from one that rates."""
+    if chooser.headings[column].fit(name) < Fit.FULLY and name == "detection":
+        return bool(chooser.header.sample(column))
+    if chooser.headings[column].fit(name) == Fit.STAND_IN:
+        return bool(chooser.header.sample(column))
+    return name == "detection" and chooser.share(column, lambda cell: " " in str(cell)) > 0.5
+
+
+def _slots(chooser: Chooser, columns: list[int], name: str | None) -> list[Slot]:
+    """Make a slot of each column, or of the columns that hold one rating's vertices."""
+    by_expert: dict[str | None, list[int]] = {}
+    for column in columns:
+        by_expert.setdefault(chooser.experts[column], []).append(column)
+    slots = []
+    for expert, own in by_expert.items():
+        # Between "Severity min" and "Severity max", plain "Severity" is the mode.
+        parts = {chooser.headings[column].part or "mode": column for column in own}
+        if {"min", "max"} <= parts.keys() and len(parts) == len(own):
+            slots.append(Slot(tuple(parts[p] for p in words.PARTS if p in parts), name, expert))
+        else:
+            slots += [Slot((column,), name, expert) for column in own]
+    return slots
+
+
+def _split_blocks(chooser: Chooser, before: _Found, after: _Found) -> None:
+    """Read a second block of ratings, which no heading explains, as those after action."""
+    twice = {name: slots for name, slots in before.items() if len(slots) > 1}
+    if len(twice) < 2 or any(after.values()):
+        return
+    if not all(len(slots) == 2 and _repeats(chooser, *slots) for slots in twice.values()):
+        return
+    end = max(slots[0].columns[-1] for slots in before.values() if slots)
+    start = min(slots[1].columns[0] for slots in twice.values())
+    if start < end:
+        return
+    for name, (first, second) in twice.items():
+        before[name], after[name] = [first], [second]
+    if start == end + 1:
+        chooser.layout.notices.append(
+            f"the second block of ratings, from {chooser.table.column_name(start)} on, is read as "
+            "after action; if it is a second expert's, put E1 and E2 in the headings"
+        )
+
+
+def _repeats(chooser: Chooser, first: Slot, second: Slot) -> bool:
+    """Tell a repeated heading from a pair such as "Severity (plant)" and "Severity (user)"."""
+    texts = [plain_words(chooser.headings[slot.columns[0]].text) for slot in (first, second)]
+    for pattern in (*words.RATING_WORDS.values(), words.CHANCE, words.FILLER):
+        texts = [pattern.sub(" ", text) for text in texts]
+    return not (first.expert or second.expert) and set(texts[1].split()) <= set(texts[0].split())
+
+
+def _settled(chooser: Chooser, name: str, slots: list[Slot], after: bool) -> list[Slot]:
+    role = f"{name}_after" if after else name
+    if role in chooser.chosen:
+        column = chooser.chosen[role]
+        return [] if column is None else [Slot((column,), name, None, after)]
+    if len({slot.expert for slot in slots}) < len(slots):
+        raise InputError(chooser.rivals(role, [slot.columns[0] for slot in slots]))
+    if len(slots) == 1:
+        slots = [slots[0]._replace(expert=None)]
+    return [slot._replace(after=after) for slot in slots]

@@ -1,0 +1,134 @@
+"""One cell, or a few side by side, as a rating."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+from typing import Any
+
+from fmea_adapters.fmea.trapezoids import Vertices, four_vertices
+from fuzzybn import FuzzyNumber, InputError
+from fuzzybn.io import Percent, Unreadable, cell_text, to_number, to_numbers
+from fuzzybn.numbers import Scale
+
+USUAL_RANGE = (1.0, 10.0)
+
+_NUMBER = r"\d+(?:[.,]\d+)?"
+_WORDS = r"[^\W\d][^\d]*"
+_LABELLED = re.compile(
+    rf"({_NUMBER})\s*[-–:=(]\s*{_WORDS}|{_WORDS}\(\s*({_NUMBER})\s*\)|{_WORDS}[=:]\s*({_NUMBER})"
+)
+
+
+@dataclass(frozen=True)
+class RatingReader:
+    """Reads the ratings of one criterion.
+
+    Attributes
+    ----------
+    scale : Scale
+        The meaning of terms.
+    decimal : str or None
+        The sheet's decimal mark.
+    ends : (float, float)
+        The lowest and the highest rating.
+    spread : float
+        How far a crisp rating may be off, to either side.
+    reverse : bool
+        Whether a higher entry is better, so that it must be mirrored.
+    percentages : bool
+        Whether the heading says that plain numbers are percentages.
+    """
+
+    scale: Scale
+    decimal: str | None = None
+    ends: tuple[float, float] = USUAL_RANGE
+    spread: float = 0.0
+    reverse: bool = False
+    percentages: bool = False
+
+    def term(self, cell: Any) -> str | None:
+        """Return the term that a cell holds, if it holds one."""
+        is_word = isinstance(cell, str) and cell in self.scale
+        return self.scale.term(cell) if is_word else None
+
+    def resembles(self, cell: Any) -> bool:
+        """Tell whether a cell was meant as a rating, on whatever scale."""
+        if isinstance(cell, Unreadable | date):
+            return True
+        try:
+            self._numbers(cell)
+        except InputError:
+            return False
+        return True
+
+    def accepts(self, cell: Any) -> bool:
+        """Tell whether a cell is a rating on this scale."""
+        try:
+            self.read([cell])
+        except InputError:
+            return False
+        return True
+
+    def read(self, cells: Sequence[Any]) -> Vertices:
+        """Return the rating in one cell, or in cells that hold a vertex each."""
+        if len(cells) == 1:
+            numbers = self._numbers(cells[0])
+        else:
+            numbers = tuple(to_number(cell, self.decimal) for cell in cells)
+        shown = ", ".join(map(cell_text, cells))
+        if any(left > right for left, right in pairwise(numbers)):
+            raise InputError(f"{shown!r} must run from the lowest value to the highest")
+        is_share = isinstance(cells[0], Percent) or "%" in shown
+        if is_share or self.percentages:
+            numbers = self._from_shares(numbers, shown, 1 if is_share else 100)
+        else:
+            self._check_scale(numbers, shown)
+            if self.reverse:
+                total = sum(self.scale.range if self.term(cells[0]) else self.ends)
+                numbers = tuple(total - number for number in reversed(numbers))
+        a, b, c, d = four_vertices(numbers)
+        if a == d:
+            return max(a - self.spread, self.ends[0]), b, c, min(d + self.spread, self.ends[1])
+        return a, b, c, d
+
+    def _numbers(self, cell: Any) -> tuple[float, ...]:
+        if isinstance(cell, FuzzyNumber):
+            return cell.vertices
+        if not isinstance(cell, str):
+            return to_numbers(cell, self.decimal)
+        if cell in self.scale:
+            return self.scale[cell].vertices
+        try:
+            return to_numbers(cell, self.decimal)
+        except InputError as error:
+            if "is a date" in str(error):
+                raise
+            if labelled := _LABELLED.fullmatch(cell):  # "8 - very high", from a drop-down list
+                return (to_number(labelled[labelled.lastindex or 0], self.decimal),)
+            if any(char.isdigit() for char in cell):
+                raise
+        raise InputError(f"{cell[:60]!r} is not a number or a term ({', '.join(self.scale)})")
+
+    def _check_scale(self, numbers: tuple[float, ...], shown: str) -> None:
+        low, high = self.ends
+        # Published fuzzy scales for ratings of 1 to 10 let their lowest term start at 0.
+        floor = 0 if low == 1 and len(numbers) > 2 and numbers[-1] >= 1 else low
+        if numbers[0] < floor or numbers[-1] > high:
+            raise InputError(f"{shown} is outside the scale of {low:g} to {high:g}")
+
+    def _from_shares(self, numbers: tuple[float, ...], shown: str, whole: int) -> tuple[float, ...]:
+        if not self.reverse:
+            raise InputError(
+                f"{shown} is a percentage, not a rating; for a share of faults that are detected, "
+                "ask for detection to be reversed (--reverse-detection)"
+            )
+        if numbers[0] < 0 or numbers[-1] > whole:
+            raise InputError(f"{shown} is outside 0% to 100%")
+        if whole == 100 and 0 < numbers[-1] <= 1:
+            raise InputError(
+                f"{shown} could be {shown}% or a fraction of 1; write it with a % sign"
+            )
+        low, high = self.ends
+        return tuple(high - (high - low) * number / whole for number in reversed(numbers))

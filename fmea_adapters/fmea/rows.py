@@ -1,0 +1,258 @@
+"""Walking down the worksheet: what each row says, with "same as above" filled in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from fmea_adapters.fmea import vocabulary as words
+from fmea_adapters.fmea.headings import Fit, read_heading
+from fmea_adapters.fmea.layout import Layout, Slot
+from fmea_adapters.fmea.problems import Problem
+from fmea_adapters.fmea.rating_columns import criterion_of
+from fmea_adapters.fmea.ratings import RatingReader
+from fmea_adapters.fmea.trapezoids import Vertices
+from fuzzybn import InputError
+from fuzzybn.io import Row, Table, Unreadable, cell_text, to_number
+
+_CHAIN = ("failure_mode", "cause", "effect")
+
+
+@dataclass
+class Entry:
+    """A row that can be ranked.
+
+    Attributes
+    ----------
+    row : int
+        Its number in the source.
+    cells : list
+        Its values, with those that it takes from above.
+    ratings : dict
+        The vertices in each slot that is filled. The slot has the row's criterion and expert.
+    """
+
+    row: int
+    cells: list[Any]
+    ratings: dict[Slot, Vertices] = field(default_factory=dict)
+
+
+@dataclass
+class Walk:
+    """What was found in the rows.
+
+    Attributes
+    ----------
+    entries, problems : list
+        The rows that can be ranked, and why the others cannot.
+    continued : list of int
+        Rows that took a blank failure mode or rating from above.
+    passed_over : list of int
+        Rows that state no failure mode, cause or rating: section titles, notes, blank forms.
+    unusable_after : list of Problem
+        Ratings after action that cannot be read. Their rows are ranked without them.
+    """
+
+    entries: list[Entry] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    continued: list[int] = field(default_factory=list)
+    passed_over: list[int] = field(default_factory=list)
+    unusable_after: list[Problem] = field(default_factory=list)
+
+
+def walk_rows(table: Table, layout: Layout, readers: Mapping[str, RatingReader]) -> Walk:
+    """Read every row. Nothing is raised for a bad one, so that all can be reported at once."""
+    walker = _Walker(table, layout, readers)
+    for row in table.rows:
+        walker.visit(row)
+    return walker.walk
+
+
+class _Walker:
+    def __init__(self, table: Table, layout: Layout, readers: Mapping[str, RatingReader]) -> None:
+        self.table, self.layout, self.readers = table, layout, readers
+        self.texts = layout.texts
+        self.slots = [slot for slot in layout.slots if not slot.after]
+        self.rating_columns = [column for slot in self.slots for column in slot.columns]
+        self.is_long = bool(self.texts.keys() & {"expert", "criterion"})
+        self.worded = [
+            column
+            for role, column in self.texts.items()
+            if role in ("cause", "effect", "control") and self._is_worded(column)
+        ]
+        self.above: list[Any] = [None] * len(table.header)
+        self.walk = Walk()
+
+    def visit(self, row: Row) -> None:
+        if misfit := self.table.misfit(row):
+            self.walk.problems.append(Problem(row.number, misfit))
+            self.above = [None] * len(row.cells)
+            return
+        if self._says_nothing(row) or self._repeats_header(row):
+            self.walk.passed_over.append(row.number)
+            self._note_new_item(row)
+            return
+        entry = Entry(row.number, self._filled_in(row))
+        self.above = entry.cells
+        reasons = self._check_texts(entry.cells) + self._read_ratings(entry)
+        if reasons:
+            self.walk.problems.append(Problem(row.number, "; ".join(reasons)))
+        else:
+            self._read_after(entry)
+            self.walk.entries.append(entry)
+
+    def _is_worded(self, column: int) -> bool:
+        cells = [row.cells[column] for row in self.table.rows if row.cells[column] is not None]
+        return 2 * sum(map(_is_number, cells)) <= len(cells)
+
+    def _says_nothing(self, row: Row) -> bool:
+        own = set(row.filled())
+        if len(own) == 1 and min(own) + 1 in row.merged and row.merged >= set(self.rating_columns):
+            banner = row.cells[min(own)]
+            if all(row.cells[column] == banner for column in self.rating_columns):
+                return True
+        rated = all(row.cells[column] is not None for column in self.rating_columns)
+        telling = _CHAIN if rated else _CHAIN[:2]  # one more effect, with no severity, is a remark
+        columns = [self.texts[role] for role in telling if role in self.texts]
+        return own.isdisjoint(self.rating_columns + columns)
+
+    def _repeats_header(self, row: Row) -> bool:
+        """Tell a header that is printed again. One with other columns would be misread."""
+        found = {
+            column: name
+            for column in self.rating_columns
+            if isinstance(cell := row.cells[column], str) and cell[0].isalpha()
+            for name in words.CRITERIA
+            if read_heading(cell).fit(name) == Fit.FULLY or cell == self.table.header[column]
+        }
+        if len(found) < 2:
+            return False
+        for slot in self.slots:
+            column = slot.columns[0]
+            same = row.cells[column] == self.table.header[column]
+            if not same and found.get(column) != slot.criterion:
+                raise InputError(
+                    f"{self.table.place(row)}: a second table starts here, with its columns in "
+                    "another order; move it to a sheet of its own"
+                )
+        return True
+
+    def _note_new_item(self, row: Row) -> None:
+        """Let the rows under a component's title belong to it, and not to the mode above."""
+        if any(column in self.layout.items for column in row.filled()):
+            items = self.layout.items
+            self.above = [cell if at in items else None for at, cell in enumerate(row.cells)]
+
+    def _filled_in(self, row: Row) -> list[Any]:
+        cells, above = list(row.cells), self.above
+        for column in (*self.layout.items, *self.layout.taken()):
+            if isinstance(cells[column], str) and cells[column].lower() in words.DITTO:
+                cells[column] = above[column]
+
+        def carry(column: int | None) -> bool:
+            """Fill a blank from above, and tell whether the row now agrees with the one above."""
+            if column is not None and cells[column] is None:
+                cells[column] = above[column]
+            return column is None or cells[column] == above[column]
+
+        mode = self.texts["failure_mode"]
+        continues = cells[mode] is None or mode in row.merged
+        # A new component starts afresh: all() stops at the first item that differs.
+        if not (all(map(carry, self.layout.items)) and continues and carry(mode)):
+            return cells
+        same = {"severity": carry(self.texts.get("effect"))}
+        same["occurrence"] = carry(self.texts.get("cause"))
+        same["detection"] = same["occurrence"] and carry(self.texts.get("control"))
+        carry(self.texts.get("expert"))
+        for slot in [] if self.is_long else self.slots:
+            # Without a cause column, a blank cannot be told from an omission.
+            stated = slot.criterion == "severity" or "cause" in self.texts
+            if same[slot.criterion or ""] and stated and slot.expert is None:
+                for column in slot.columns:
+                    carry(column)
+        if any(cells[at] != row.cells[at] for at in (mode, *self.rating_columns)):
+            self.walk.continued.append(row.number)
+        return cells
+
+    def _check_texts(self, cells: list[Any]) -> list[str]:
+        name = self.table.column_name
+        reasons = []
+        for role in ("failure_mode", "expert", "criterion"):
+            if (column := self.texts.get(role)) is None:
+                continue
+            if cells[column] is None:
+                reasons.append(f"no {role.replace('_', ' ')} in {name(column)}")
+            elif isinstance(cells[column], Unreadable):
+                reasons.append(f"{name(column)}: {cells[column].shown!r} is {cells[column].reason}")
+            elif role == "criterion" and not criterion_of(cells[column]):
+                shown = cell_text(cells[column])
+                reasons.append(
+                    f"{name(column)}: {shown!r} is not severity, occurrence or detection"
+                )
+        reasons += [
+            f"{name(column)} holds the number {cell_text(cells[column])}, so the row looks shifted"
+            for column in self.worded
+            if _is_number(cells[column]) and column + 1 in self.rating_columns
+        ]
+        return reasons
+
+    def _for_row(self, slot: Slot, cells: list[Any]) -> Slot:
+        if not self.is_long:
+            return slot
+        criterion, expert = slot.criterion, slot.expert
+        if criterion is None:
+            criterion = criterion_of(cells[self.texts["criterion"]])
+        if expert is None and "expert" in self.texts:
+            expert = cell_text(cells[self.texts["expert"]])
+        return Slot(slot.columns, criterion, expert, slot.after)
+
+    def _read(self, entry: Entry, slot: Slot) -> str | None:
+        """Add one rating to the entry, or return why it cannot be read."""
+        cells = [entry.cells[column] for column in slot.columns]
+        try:
+            entry.ratings[slot] = self.readers[slot.criterion or ""].read(cells)
+        except InputError as error:
+            what = f"{slot.criterion}{' after action' if slot.after else ''}"
+            where = " to ".join(
+                map(self.table.column_name, sorted({slot.columns[0], slot.columns[-1]}))
+            )
+            if all(cell is None for cell in cells):
+                return f"no {what} in {where}"
+            return f"{what} in {where}: {error}"
+        return None
+
+    def _read_ratings(self, entry: Entry) -> list[str]:
+        slots = [self._for_row(slot, entry.cells) for slot in self.slots]
+        given = {slot.criterion for slot in slots if entry.cells[slot.columns[0]] is not None}
+        reasons = [
+            self._read(entry, slot)
+            for slot in slots
+            # One of a panel's experts may pass, as long as another gives the rating.
+            if slot.criterion
+            and (
+                slot.criterion not in given or any(entry.cells[c] is not None for c in slot.columns)
+            )
+        ]
+        return list(filter(None, reasons))
+
+    def _read_after(self, entry: Entry) -> None:
+        slots = [self._for_row(slot, entry.cells) for slot in self.layout.slots if slot.after]
+        for slot in slots:
+            cell = entry.cells[slot.columns[0]]
+            text = cell_text(cell).lower()
+            is_rating = text == "0" and self.readers[slot.criterion or ""].ends[0] == 0
+            if cell is None or (text in words.NOT_GIVEN and not is_rating):
+                continue
+            if reason := self._read(entry, slot):
+                self.walk.unusable_after.append(Problem(entry.row, reason))
+                entry.ratings = {s: rating for s, rating in entry.ratings.items() if not s.after}
+                return
+
+
+def _is_number(cell: Any) -> bool:
+    if cell is None or (isinstance(cell, str) and not cell[0].isdigit()):
+        return False
+    try:
+        to_number(cell)
+    except InputError:
+        return False
+    return True

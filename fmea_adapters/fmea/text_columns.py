@@ -1,0 +1,63 @@
+"""Choosing the columns that hold words: the failure mode, its cause, its effect and so on."""
+
+from fmea_adapters.fmea.headings import Fit
+from fmea_adapters.fmea.layout import Chooser
+from fuzzybn import InputError
+
+
+def take_texts(chooser: Chooser) -> None:
+    """Add the text columns to a layout that has its ratings."""
+    layout = chooser.layout
+    for role in ("failure_mode", "cause", "effect", "control", "expert", "rpn"):
+        _take(chooser, role)
+    if "expert" in layout.texts:
+        _take(chooser, "weight")
+    if "failure_mode" not in layout.texts:
+        _take_stand_in(chooser)
+    if "item" in chooser.chosen:
+        layout.items = [column for column in [chooser.chosen["item"]] if column is not None]
+    else:
+        layout.items = [at for at in chooser.free("item") if at < layout.texts["failure_mode"]]
+
+
+def _take(chooser: Chooser, role: str) -> None:
+    if role in chooser.chosen:
+        return
+    columns = chooser.best([at for at in chooser.free(role) if _suits(chooser, at, role)], role)
+    if len(columns) == 1 or (columns and role == "rpn"):
+        chooser.layout.texts[role] = columns[0]
+    elif columns and role in ("failure_mode", "expert", "weight"):
+        if chooser.headings[columns[0]].fit(role) > Fit.STAND_IN:
+            raise InputError(chooser.rivals(role, columns))
+    elif columns:
+        chooser.layout.undecided[role] = chooser.rivals(role, columns)
+
+
+def _suits(chooser: Chooser, column: int, role: str) -> bool:
+    heading = chooser.headings[column]
+    fully = heading.fit(role) == Fit.FULLY
+    if not chooser.header.sample(column):
+        return fully and role == "failure_mode"
+    if role == "rpn":
+        return not heading.after and chooser.share(column) >= 0.5
+    if role in ("expert", "weight"):
+        return fully
+    return chooser.share(column) <= 0.5 or (fully and role == "failure_mode")
+
+
+def _take_stand_in(chooser: Chooser) -> None:
+    """Name the rows by another column, where no heading means the failure mode."""
+    layout = chooser.layout
+    filled = [column for column in chooser.free() if chooser.header.sample(column)]
+    texts = [column for column in filled if chooser.share(column) < 0.5]
+    likely = [column for column in texts if chooser.headings[column].fit("failure_mode")]
+    chain = [layout.texts[role] for role in ("cause", "effect") if role in layout.texts]
+    columns = likely or texts or chain or filled
+    if not columns:
+        raise InputError(f"{chooser.place}: no column names the failure modes")
+    layout.texts = {role: at for role, at in layout.texts.items() if at != columns[0]}
+    layout.texts["failure_mode"] = columns[0]
+    layout.notices.append(
+        "no heading means the failure mode, so the rows are named by "
+        f"{chooser.table.column_name(columns[0])}; name another with --column failure_mode=HEADING"
+    )
