@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -67,9 +67,9 @@ class Panel:
         scale : Scale, str or mapping, optional
             Needed if any opinion is a term.
         """
-        if isinstance(opinions, Panel):
-            return opinions
         scale = None if scale is None else Scale.of(scale)
+        if isinstance(opinions, Panel):
+            return opinions if scale is None else replace(opinions, scale=scale)
         if _is_vertex_array(opinions):
             rated, raters = opinions.shape[:2]
             check_size(rated, raters)
@@ -113,7 +113,7 @@ class OpinionReader:
         return vertices
 
     def _read(self, opinion: Any) -> tuple[float, ...]:
-        if isinstance(opinion, np.ndarray):
+        if hasattr(opinion, "tolist"):  # arrays, NumPy scalars and rows of a frame
             opinion = opinion.tolist()
         if isinstance(opinion, list | tuple):
             return _listed_vertices(opinion)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -99,8 +99,8 @@ def weights_of(experts: Sequence[Hashable], weights: Any) -> Floats:
     if weights is None:
         return np.full(len(experts), 1 / len(experts))
     given = labelled(weights, "weights")
-    unnamed = tuple(experts) == tuple(range(len(experts))) and 0 not in given
-    if is_named(weights) and not unnamed:
+    both_named = not _are_positions(experts) and not _are_positions(given)
+    if is_named(weights) and (both_named or set(experts) <= set(given)):
         ratios = {expert: _weight_named(expert, given) for expert in experts}
     elif len(given) == len(experts):
         ratios = dict(zip(experts, given.values(), strict=True))
@@ -131,6 +131,10 @@ def name_of(label: Hashable, kind: str = "expert") -> str:
     if isinstance(label, tuple):
         return f"{kind} {' / '.join(map(str, label))!r}"
     return f"{kind} {label!r}" if isinstance(label, str) else f"{kind} {label}"
+
+
+def _are_positions(labels: Collection[Hashable]) -> bool:
+    return set(labels) == set(range(len(labels)))
 
 
 def _weight_named(expert: Hashable, weights: Mapping[Hashable, Any]) -> Any:

@@ -70,12 +70,13 @@ def read_panel(
     sheet, side_sheets = _sort_sheets(source, sheet)
     table = with_both_header_rows(read_table(source, sheet=sheet, encoding=encoding))
     check_fit(table)
-    layout = find_layout(table, [item_columns] if isinstance(item_columns, str) else item_columns)
     if scale is not None:
         scale = read_scale(scale)
     elif "scale" in side_sheets:
         scale = read_scale(source, sheet=side_sheets["scale"])
-    else:
+    named = [item_columns] if isinstance(item_columns, str) else item_columns
+    layout = find_layout(table, named, scale)
+    if scale is None:
         alone = [columns[0] for columns in layout.opinions.values() if len(columns) == 1]
         rows = [row for row in table.rows if _row_role(table, layout, row) is None]
         scale = fitting_scale(table, (row.cells[column] for row in rows for column in alone))
@@ -100,7 +101,7 @@ class _Gatherer:
         self._cells = CellReader(table, scale)
         self._opinions: dict[tuple[tuple[str, ...], str], tuple[int, Vertices]] = {}
         self._faults: list[str] = []
-        self._fold = cache(fold)
+        self._fold = cache(lambda name: fold(name).rstrip("."))
         self._above: dict[int, str] = {}
 
     def read_rows(self) -> None:

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 
 from fuzzybn.errors import InputError
 from fuzzybn.io.entry import unknown
-from fuzzybn.io.panel_cells import note
+from fuzzybn.io.panel_cells import is_skipped, note
 from fuzzybn.io.panel_columns import grouped_columns, only, role, used_columns, vertex_columns
 from fuzzybn.io.table_reader import Table, column_letter
 from fuzzybn.numbers import BUILTIN_SCALES, Scale, fold
 
 _NAMING = ("item", "criterion", "mode")  # without a minimum and a maximum, a mode is a failure mode
+_NUMERIC = re.compile(r"[-\d\s.,;%()]+")
 _VERTICES = ("low", "mode", "core_low", "core_high", "high")
 
 
@@ -58,17 +59,18 @@ def with_both_header_rows(table: Table) -> Table:
     return table
 
 
-def find_layout(table: Table, item_columns: Sequence[str] | None) -> Layout:
+def find_layout(table: Table, item_columns: Sequence[str] | None, scale: Scale | None) -> Layout:
     """Decide what each column is for; `item_columns` overrides the choice of the items'."""
     named = None if item_columns is None else [_find(table, name) for name in item_columns]
     columns = [column for column in used_columns(table) if column not in (named or ())]
     expert = only(table, columns, "expert")
+    scales = [Scale.of(name) for name in BUILTIN_SCALES] if scale is None else [scale]
     if expert is None:
-        layout = _wide(table, columns, named)
+        layout = _wide(table, columns, named, scales)
     else:
         weight = only(table, columns, "weight")
         columns = [column for column in columns if column not in (expert, weight)]
-        layout = Layout(*_long(table, columns, expert, named), expert, weight)
+        layout = Layout(*_long(table, columns, expert, named, scales), expert, weight)
     if not layout.opinions:
         raise InputError(
             f"{table.place(table.header_row)}: no column of opinions among "
@@ -81,13 +83,12 @@ def find_layout(table: Table, item_columns: Sequence[str] | None) -> Layout:
     return layout
 
 
-def _wide(table: Table, columns: list[int], keys: list[int] | None) -> Layout:
+def _wide(table: Table, columns: list[int], keys: list[int] | None, scales: list[Scale]) -> Layout:
     if keys is None:
-        keys = [column for column in columns if role(table.header[column]) in _NAMING]
-        if columns[0] not in keys and not _starts_with_an_expert(table, columns):
-            keys.insert(0, columns[0])
+        leading = [] if _starts_with_an_expert(table, columns) else columns[:1]
+        keys = _keys(table, columns, leading, scales)
     rest = [column for column in columns if column not in keys]
-    _refuse_opinions_as_names(table, rest)
+    _refuse_opinions_as_names(table, rest, scales)
     if any(role(table.header[column]) in ("low", "high") for column in rest):
         raise InputError(
             f"{table.place(table.header_row)}: with columns for the minimum and the maximum, "
@@ -99,7 +100,7 @@ def _wide(table: Table, columns: list[int], keys: list[int] | None) -> Layout:
 
 
 def _long(
-    table: Table, columns: list[int], expert: int, keys: list[int] | None
+    table: Table, columns: list[int], expert: int, keys: list[int] | None, scales: list[Scale]
 ) -> tuple[list[int], dict[str | None, tuple[int, ...]]]:
     columns = [c for c in columns if role(table.header[c]) not in ("note", "summary")]
     opinion = vertex_columns(table, columns)
@@ -114,15 +115,33 @@ def _long(
         rest = [column for column in columns if column not in opinion]
         return _needed_keys(table, rest, expert) if keys is None else keys, {None: opinion}
     if keys is None:
-        keys = [c for c in columns if c < expert or role(table.header[c]) in _NAMING]
-    groups = grouped_columns(table, [c for c in columns if c > expert and c not in keys])
+        keys = _keys(table, columns, [column for column in columns if column < expert], scales)
+    groups = grouped_columns(table, [column for column in columns if column not in keys])
     if len(groups) == 1 and keys:
         return keys, {None: next(iter(groups.values()))}
     return keys, dict(groups.items())
 
 
+def _keys(table: Table, columns: list[int], leading: list[int], scales: list[Scale]) -> list[int]:
+    """Return the columns headed as items, and the leading ones unless they hold opinions."""
+    named = [column for column in columns if role(table.header[column]) in _NAMING]
+    keys = set(named) | set(leading)
+    for column in sorted(set(leading) - set(named)) if named else ():
+        texts = [text for text in _texts(table, column) if text and not is_skipped(text)]
+        if any(len(text) > 1 and text in scale for text in set(texts) for scale in scales):
+            keys.remove(column)
+        elif all(map(_NUMERIC.fullmatch, texts)) and not _counts_up(list(dict.fromkeys(texts))):
+            raise InputError(
+                f"{table.place(None, column)}: these numbers could be opinions or names of items; "
+                "name the columns that identify an item"
+            )
+    return sorted(keys)
+
+
 def _needed_keys(table: Table, candidates: list[int], expert: int) -> list[int]:
     """Keep the columns that name items, and drop any that only describe the expert or the row."""
+    if len(candidates) > 1 and _distinct(table, [expert]) > 1:
+        candidates = [column for column in candidates if not _counts_up(_texts(table, column))]
     keys = [column for column in candidates if role(table.header[column]) in _NAMING]
     for column in candidates:
         if column in keys:
@@ -136,19 +155,25 @@ def _needed_keys(table: Table, candidates: list[int], expert: int) -> list[int]:
     return sorted(keys)
 
 
+def _texts(table: Table, column: int) -> list[str]:
+    return [table.text(row, column) for row in table.rows]
+
+
+def _counts_up(texts: list[str]) -> bool:
+    return any(texts == [str(at + start) for at in range(len(texts))] for start in (0, 1))
+
+
 def _distinct(table: Table, columns: list[int]) -> int:
     return len({tuple(table.text(row, column) for column in columns) for row in table.rows})
 
 
-def _refuse_opinions_as_names(table: Table, columns: list[int]) -> None:
+def _refuse_opinions_as_names(table: Table, columns: list[int], scales: list[Scale]) -> None:
     """Catch a first row of data that was taken for the header. Experts may be 1, 2, 3."""
     headings = [table.header[column] for column in columns]
-    numbers = [text for text in headings if re.fullmatch(r"[-\d\s.,;%()]+", text)]
-    counting = [[str(at + start) for at in range(len(numbers))] for start in (0, 1)]
-    scales = [Scale.of(name) for name in BUILTIN_SCALES]
+    numbers = [text for text in headings if _NUMERIC.fullmatch(text)]
     # A single letter is more likely an expert's initial than a term's abbreviation.
     terms = [text for text in headings if len(text) > 2 and any(text in s for s in scales)]
-    if numbers not in counting or (terms and terms == headings):
+    if not _counts_up(numbers) or (terms and terms == headings):
         raise InputError(
             f"{table.place(table.header_row)}: {', '.join(numbers or terms):.80} look like "
             "opinions, not experts' names; put a header above them with a name for every column, "

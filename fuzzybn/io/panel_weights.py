@@ -141,7 +141,9 @@ def _from_table(table: Table) -> dict[Hashable, float]:
         if role(name) == "summary" and row is table.rows[-1]:
             continue
         if not name or fold(name) in rows:
-            raise InputError(f"{table.place(row, expert)}: each row needs a different expert")
+            raise InputError(
+                f"{table.place(row, expert)}: blank or repeated; each row needs a different expert"
+            )
         rows[fold(name)] = name, row
     if weight is None:
         questions = [c for c in columns if c > expert and _is_question(table.header[c])]

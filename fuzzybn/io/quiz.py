@@ -153,7 +153,7 @@ def _matched(table: Table, quiz: Quiz) -> Iterator[tuple[Row, int]]:
         found = [
             at
             for at, question in waiting.items()
-            if text in (fold(question.text), str(at + 1))
+            if text in (fold(question.text), str(at + 1), f"{at + 1}.", f"{at + 1}.0")
             and (len(choices) < 2 or choices == [fold(choice) for choice in question.choices])
         ]
         if not found:

@@ -125,7 +125,9 @@ def _from_table(table: Table, name: str) -> Scale:
         who = "" if expert is None else table.text(row, expert)
         terms, text = drawings.setdefault(who, {}), table.text(row, term)
         if not text or fold(text) in map(fold, terms):
-            raise InputError(f"{table.place(row, term)}: each row needs a different term")
+            raise InputError(
+                f"{table.place(row, term)}: blank or repeated; each row needs a different term"
+            )
         terms[text] = cells.opinion(row, value)
         if terms[text] is SKIPPED:
             raise InputError(f"{table.place(row, value[0])}: the term {text!r} has no numbers")

@@ -42,7 +42,8 @@ def fold(text: object) -> str:
 
 
 def _key(text: object) -> str:
-    return fold(text).replace(" ", "")
+    letters = fold(text).replace(" ", "")
+    return letters.rstrip(".") or letters
 
 
 class UnknownTermError(InputError, KeyError):

@@ -141,6 +141,17 @@ def test_a_sweep_equals_separate_runs_and_ends_at_the_weighted_mean():
     assert weighted_mean(OPINIONS, weights).vertices == pytest.approx((0.325, 0.675, 0.8))
 
 
+def test_weights_match_by_name_where_both_have_names_and_otherwise_by_position():
+    named, listed = {"E1": 1, "E2": 5}, [1, 5]
+    for opinions, weights in [
+        (named, {"E2": 1, "E1": 3, "E9": 7}),
+        (named, pd.Series([3, 1])),
+        (listed, {"E1": 3, "E2": 1}),
+        (listed, {1: 1, 0: 3}),
+    ]:
+        assert weighted_mean(opinions, weights) == 2
+
+
 def test_results_pickle_and_show_names_as_text():
     result = aggregate_panel({"<i>leak": {"<b>E1": (0, 1, 2)}})
     for shown in (result, result["<i>leak"]):

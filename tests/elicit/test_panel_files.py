@@ -27,6 +27,7 @@ FORMS = {
     "E1;leak;0,1;0,2;0,3\nE2;leak;0,7;0,8;0,9\nE1;jam;70%;80%;90%\n",
     "long, letters": "Item,Expert,a,b,c,d\n"
     "leak,E1,.1,.2,.2,.3\nleak,E2,.7,.8,.8,.9\njam,E1,.7,.8,.8,.9\n",
+    "items last": "E1,E2,Item\nlow,high.,leak\nhigh,,jam\n",
     "experts in rows": "Expert,leak,jam\nE1,low,high\nE2,high,\n",
 }
 
@@ -76,8 +77,8 @@ def test_letters_can_be_items_and_items_can_be_nameless(written):
 
 
 def test_columns_about_the_expert_or_the_row_do_not_split_an_item(written):
-    text = "Row,Item,Expert,Years,Opinion\n1,leak,E1,10,0.1\n2,leak,E2,25,0.2\n"
-    with pytest.warns(FuzzyWarning, match="left out 'Row' .*'Years'"):
+    text = "ID,Fault,Expert,Years,Opinion\n1,leak,E1,10,0.1\n2,leak,E2,25,0.2\n"
+    with pytest.warns(FuzzyWarning, match="left out 'ID' .*'Years'"):
         assert read_panel(written(text)).items == ("leak",)
 
 
@@ -162,6 +163,7 @@ def test_a_dataframe():
         ("leak,0.1,0.2\njam,0.3,0.4\n", "line 1: 0.1, 0.2 look like opinions"),
         ("leak,low,moderate\njam,low,low\n", "line 1: low, moderate look like opinions"),
         ("Item,E1,E2\na,0,1,0,2\nb,0,3,0,4\n", "decimal comma|shifted"),
+        ("Ana,Rui,Item\n0.1,0.2,leak\n", "column A.: these numbers could be opinions"),
         ("Item\na\n", "no column of opinions"),
     ],
 )
