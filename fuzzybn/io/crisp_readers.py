@@ -6,6 +6,7 @@ not expect. So each file is first brought into that layout, or refused.
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable
@@ -14,35 +15,58 @@ from typing import Any
 from xml.etree.ElementTree import Element, ParseError, tostring
 
 import numpy as np
+import pyparsing
 from defusedxml import DefusedXmlException, ElementTree
 from pgmpy.readwrite import BIFReader, NETReader, XDSLReader, XMLBIFReader
 
-from fuzzybn.errors import InputError
+from fuzzybn.errors import InputError, LimitError
 from fuzzybn.factors.columns import SUM_TOLERANCE
+from fuzzybn.io.graph import MAX_ROWS
 
 _QUOTED = r'"(?:[^"\\\n]|\\.)*"'
-_C_COMMENT = r"/\*.*?\*/|//[^\n]*"
+_C_COMMENT = r"/\*.*?(?:\*/|\Z)|//[^\n]*"
 
 
 def read_crisp(text: str, filetype: str, name: str, state_name_type: type = str) -> Any:
     """Return the pgmpy network in a file's text, once its tables are known to be valid."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     try:
-        reader = _READERS[filetype](text.replace("\r\n", "\n").replace("\r", "\n"))
-        network = reader.get_model(state_name_type=state_name_type)
-        _check_tables(network)
+        network = _READERS[filetype](text).get_model(state_name_type=state_name_type)
+        _check_tables(network, text)
     except InputError as error:
-        raise InputError(f"{name}: {error}") from error
+        raise type(error)(f"{name}: {error}") from error
     except Exception as error:  # the readers have no error of their own: anything can come out
         cause = f"{error} is not declared" if isinstance(error, KeyError) else error
         raise InputError(f"{name}: not a valid {filetype.upper()} file: {cause}") from error
     return network
 
 
+class _BifReader(BIFReader):
+    """Matches a row at a time; pgmpy's grammar, which goes token by token, is far slower."""
+
+    def get_variable_grammar(self) -> tuple[Any, None, None]:
+        name = pyparsing.Regex(r"variable([^{]+)\{", as_match=True)
+        return name.add_parse_action(lambda found: found[0][1].strip()), None, None
+
+    def get_probability_grammar(self) -> tuple[None, Any]:
+        row = pyparsing.Regex(r"(?:\(([^()]*)\)|\btable)\s*([-+.\d][^;{}()]*)", as_match=True)
+        return None, row.add_parse_action(lambda found: self._row_tokens(*found[0].groups()))
+
+    @staticmethod
+    def _row_tokens(given: str | None, numbers: str) -> list[str]:
+        states = [] if given is None else [state.strip() for state in given.split(",")]
+        return states + numbers.replace(",", " ").split()
+
+
 def _bif_reader(text: str) -> Any:
     text = re.sub(f"({_QUOTED})|{_C_COMMENT}", _keep_quoted, text, flags=re.DOTALL)
     text = re.sub(r"(?<=[{;])(\s*)property\s(?:" + _QUOTED + r'|[^;"])*;', r"\1", text)
+    sizes = dict(re.findall(r"variable\s+([^\s{]+)\s*\{\s*type\s+\w+\s*\[\s*(\d+)", text))
     for block in re.finditer(r"probability\s*\(([^)]*)\)\s*\{([^}]*)", text):
-        rows = [re.sub(r"\s", "", row) for row in re.findall(r"\((.*)\)", block[2])]
+        parents = re.split(r"[\s|,]+", block[1].strip())[1:]
+        if math.prod(int(sizes.get(parent, 1)) for parent in parents) > MAX_ROWS:
+            raise LimitError(f"the table of {block[1].strip()} has more than {MAX_ROWS:,} rows")
+        rows = [re.sub(r"\s", "", row) for row in re.findall(r"\(([^()]*)\)", block[2])]
         problem = f"the row ({_repeated(rows)}) is repeated" if _repeated(rows) else ""
         if re.search(r"(^|;)\s*default\s", block[2]):
             problem = "'default' rows are not supported; write every row out"
@@ -51,7 +75,7 @@ def _bif_reader(text: str) -> Any:
             raise InputError(f"line {line}, table of {block[1].strip()}: {problem}")
     _refuse_repeats(re.findall(r"probability\s*\(\s*([^|)]*?)\s*[|)]", text))
     # The reader takes a brace that ends a line for the end of a block, and no other.
-    return BIFReader(string=re.sub(r"\}(?!\s*;)", "}\n", re.sub(r"\}\s+;", "};", text)))
+    return _BifReader(string=re.sub(r"\}(?!\s*;)", "}\n", re.sub(r"\}\s+;", "};", text)))
 
 
 class _NetReader(NETReader):
@@ -137,7 +161,13 @@ def _refuse_repeats(nodes: Iterable[str]) -> None:
         raise InputError(f"node {node!r} has two tables")
 
 
-def _check_tables(network: Any) -> None:
+def _line_of_table(node: str, text: str) -> str:
+    opening = r"""(?:(?:probability|potential)\s*\(|<FOR>|<cpt\s+id=)["'\s]*"""
+    found = re.search(opening + re.escape(node) + r"(?![\w.-])", text)
+    return f"line {text.count(chr(10), 0, found.start()) + 1}, " if found else ""
+
+
+def _check_tables(network: Any, text: str) -> None:
     if not network.nodes:
         raise InputError("no nodes were found in the file")
     tables = {cpd.variable: cpd for cpd in network.cpds}
@@ -155,4 +185,5 @@ def _check_tables(network: Any) -> None:
             problem = "is missing or all zero"
             if rows[at].any():
                 problem = f"holds {rows[at].tolist()}, which must lie in [0, 1] and sum to 1"
-            raise InputError(f"node {node!r}: the row {given and given + ' '}{problem}")
+            place = f"{_line_of_table(node, text)}node {node!r}"
+            raise InputError(f"{place}: the row {given and given + ' '}{problem}")

@@ -16,7 +16,6 @@ from fuzzybn.io.model_reader import fill_network
 from fuzzybn.io.model_writer import document_of
 from fuzzybn.io.text import read_text
 from fuzzybn.io.yaml_document import MAX_BYTES, parse_document
-from fuzzybn.io.yaml_writer import yaml_text
 
 
 def read_model(
@@ -88,9 +87,9 @@ def write_model(network: Any, path: PathLike, filetype: str | None = None) -> No
     filetype = format_of(path, filetype)
     if filetype in OWN_FORMATS:
         document, notes = document_of(network)
-        text = document_text(document, filetype)
-        if filetype == "yaml" and text == yaml_text(parse_document(document.source)):
-            text = document.source  # nothing has changed, so keep its layout and anchors too
+        # If nothing has changed, a YAML file keeps its very layout and anchors.
+        as_written = filetype == "yaml" and document.source and not document.flow
+        text = document.source if as_written else document_text(document, filetype)
     else:
         from fuzzybn.io.crisp_writers import crisp_text, left_out
 

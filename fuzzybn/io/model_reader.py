@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any
 
-from fuzzybn.errors import InputError
+from fuzzybn.errors import InputError, LimitError
 from fuzzybn.factors import FuzzyCPD
 from fuzzybn.factors.columns import SUM_TOLERANCE
 from fuzzybn.io.canonical_tables import CanonicalReader
@@ -15,13 +15,16 @@ from fuzzybn.io.graph import CANONICAL_KINDS, Graph, Node
 from fuzzybn.io.metadata import Metadata
 from fuzzybn.io.rows import Row, read_rows, rescales
 from fuzzybn.io.scenarios import read_scenario, read_target
-from fuzzybn.io.yaml_document import Document
+from fuzzybn.io.yaml_document import Document, collector_paused
 from fuzzybn.numbers import FuzzyNumber
+
+MAX_CUTS = 20_000_000
 
 _ROWS_NAMED = 3
 _NUMBERS = (int, float)
 
 
+@collector_paused()
 def fill_network(network: Any, document: Document) -> None:
     """Put a model file's graph, tables and metadata into an empty network."""
     graph = Graph(document)
@@ -66,6 +69,7 @@ def read_table(node: Node) -> FuzzyCPD:
             return _cpd(node, [[row.cells[s].plain() for s in node.states] for row in ordered])
     columns = [checked_numbers(row) for row in ordered]
     with node.entry.blamed():
+        _check_size([number for column in columns for number in column])
         return _cpd(node, columns)
 
 
@@ -80,6 +84,15 @@ def checked_numbers(row: Row) -> list[FuzzyNumber]:
             "1; correct them, or give the node 'balance: rescale' or a 'remainder' state"
         )
     return numbers
+
+
+def _check_size(numbers: list[FuzzyNumber]) -> None:
+    """Refuse entries whose levels all differ, since a table stores each at all of them."""
+    levels = len({level for number in numbers for level in number.alphas.tolist()})
+    if levels * len(numbers) > MAX_CUTS:
+        raise LimitError(
+            f"{len(numbers):,} entries at {levels:,} levels pass the limit of {MAX_CUTS:,} cuts"
+        )
 
 
 def _cpd(node: Node, columns: list[list[Any]]) -> FuzzyCPD:

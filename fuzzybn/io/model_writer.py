@@ -19,10 +19,11 @@ from fuzzybn.io.metadata import Metadata
 from fuzzybn.io.model_reader import read_metadata
 from fuzzybn.io.names import Names, name_data, reference, text_of
 from fuzzybn.io.scenarios import read_scenario, read_target, scenario_data
-from fuzzybn.io.yaml_document import Document, parse_document
+from fuzzybn.io.yaml_document import Document, collector_paused, parse_document
 from fuzzybn.io.yaml_writer import entry_of, inline, put, remove
 
 
+@collector_paused()
 def document_of(network: Any) -> tuple[Document, list[str]]:
     """Return the model file of a network, and notes on anything that it leaves out."""
     metadata = getattr(network, "metadata", None) or Metadata()
@@ -33,6 +34,7 @@ def document_of(network: Any) -> tuple[Document, list[str]]:
         loaded = read_metadata(before)
         tables = _tables(network)
         updates = {name: TableUpdate(before.nodes.get(name)) for name in tables}
+        original = repr(document.plain())
         _write_nodes(document["nodes"], network, tables, metadata)
         graph = Graph(document)
         notes = [note for n in tables for note in updates[n].apply(graph.nodes[n], tables[n])]
@@ -40,6 +42,8 @@ def document_of(network: Any) -> tuple[Document, list[str]]:
             _set(document, key, text, before="nodes")
         _set(document, "description", metadata.description, before="nodes")
         notes += _write_target(graph, metadata) + _write_scenarios(graph, metadata, loaded)
+    if repr(document.plain()) != original:
+        document.source = ""
     return document, notes + _attribute_notes(network)
 
 
@@ -76,7 +80,12 @@ def _write_nodes(nodes: Entry, network: Any, tables: dict, metadata: Metadata) -
         _set(entry, "description", metadata.descriptions.get(name), before="states")
         if name in states:
             put(entry, "states", inline([name_data(state) for state in states[name]]))
-        _set(entry, "parents", [reference(parent) for parent in parents], before="table")
+        listed = [reference(parent) for parent in parents]
+        if "parents" not in entry or listed not in (
+            entry["parents"].value,
+            [entry["parents"].value],
+        ):
+            _set(entry, "parents", listed, before="table")
         _set(entry, "roles", sorted(network.nodes[name].get("roles", ())))
         if cpd is None:
             TableUpdate.clear(entry)
@@ -96,7 +105,7 @@ def _write_target(graph: Graph, metadata: Metadata) -> list[str]:
     except InputError as error:
         remove(graph.document, "target")
         return [f"the default target no longer fits the network and is left out: {error}"]
-    _set(graph.document, "target", data, before="nodes")
+    _set(graph.document, "target", inline(data), before="nodes")
     return []
 
 

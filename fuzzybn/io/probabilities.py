@@ -249,7 +249,10 @@ def _aggregated(entry: Entry, opinions: dict[str, Any], settings: Settings) -> F
 
 
 def _panel_words(opinions: dict[str, Reading], settings: Settings) -> str:
-    words = [f"{name} ({said.detail or said.number})" for name, said in opinions.items()]
+    words = [
+        f"{name} ({said.detail})" if said.detail else f"{name} {said.number}"
+        for name, said in opinions.items()
+    ]
     weights = ", ".join(f"{name} {weight:g}" for name, weight in (settings.weights or {}).items())
     rule = f"{settings.similarity} similarity, beta {settings.beta:g}, weights {weights or 'equal'}"
     return f"{', '.join(words)}; {rule}"

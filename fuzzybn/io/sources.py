@@ -50,7 +50,8 @@ def list_sources(network: Any) -> pd.DataFrame:
                 records += _parameter_records(node)
             elif not node.is_blank:
                 records += _table_records(node, tables[node.name])
-    return pd.DataFrame(records, columns=_COLUMNS).astype({"line": "Int64"})
+    frame = pd.DataFrame(records, columns=_COLUMNS, dtype=object)  # names keep their types
+    return frame.astype({"low": float, "mode": float, "high": float, "line": "Int64"})
 
 
 def source_words(row: Row, reading: Reading | None) -> tuple[str, str]:

@@ -8,9 +8,12 @@ comments, and stops at a limit before the rest of the file is parsed.
 from __future__ import annotations
 
 import copy
+import gc
 import json
 import re
 import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import yaml
@@ -49,7 +52,7 @@ class Document(Entry):
     Attributes
     ----------
     source : str
-        The text that was parsed.
+        The text that was parsed; a writer empties it once the entries say something else.
     below : tuple of str
         The comment lines that end the file.
     """
@@ -61,6 +64,18 @@ class Document(Entry):
         self.label = name
         self.source = source
         self.below: tuple[str, ...] = ()
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Hold back the cycle collector, which would scan a growing tree of entries over and over."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def read_document(path: PathLike) -> Document:
@@ -100,7 +115,8 @@ def parse_document(text: str, name: str = "") -> Document:
         place = Entry(None, text.count("\n", 0, control.start()) + 1, document)
         raise place.error(f"the control character {control[0]!r} is not allowed in a text file")
     try:
-        _Builder(text, document).build()
+        with collector_paused():
+            _Builder(text, document).build()
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, document) from error
     return document
@@ -144,7 +160,7 @@ class _Builder:
 
     def fill(self, entry: Entry, event: Any, depth: int) -> None:
         if depth > MAX_DEPTH:
-            raise LimitError(f"{entry.where}: nested deeper than the limit of {MAX_DEPTH} levels")
+            raise _too_deep(entry)
         if isinstance(event, yaml.AliasEvent):
             self.expand(entry, event.anchor, depth)
             return
@@ -245,13 +261,17 @@ class _Builder:
 
 def _copy_into(entry: Entry, original: Entry, depth: int) -> None:
     if depth > MAX_DEPTH:
-        raise LimitError(f"{entry.where}: nested deeper than the limit of {MAX_DEPTH} levels")
+        raise _too_deep(entry)
     entry.value = copy.copy(original.value)
     entry.spelling, entry.flow = original.spelling, original.flow
     keys = original.value if original.is_mapping else range(len(original.children()))
     for key in keys:
         entry.value[key] = Entry(None, entry.line, entry)
         _copy_into(entry.value[key], original.value[key], depth + 1)
+
+
+def _too_deep(entry: Entry) -> LimitError:
+    return LimitError(f"{entry.where}: nested deeper than the limit of {MAX_DEPTH} levels")
 
 
 def _as_yaml_escape(found: re.Match[str]) -> str:
@@ -264,6 +284,8 @@ def _as_yaml_escape(found: re.Match[str]) -> str:
 def _syntax_error(error: yaml.MarkedYAMLError, text: str, document: Document) -> InputError:
     mark, opened = error.problem_mark, error.context_mark
     line = mark.line + 1 if mark else 0
+    if "nesting depth" in str(error.problem):  # libyaml looks ahead, and meets its own limit first
+        return _too_deep(Entry(None, line, document))
     found = text[mark.index : mark.index + 1] if mark else ""
     message = f"not valid YAML or JSON: {error.problem}"
     if opened and opened.line + 1 != line:

@@ -26,7 +26,10 @@ def command(model_name: str, sources: bool, output_format: str) -> None:
     from fuzzybn.io import list_sources, printable
 
     model = load_model(model_name)
-    print_table(list_sources(model) if sources else _nodes_frame(model), output_format)
+    frame = list_sources(model) if sources else _nodes_frame(model)
+    if sources:
+        frame[["node", "state"]] = frame[["node", "state"]].map(str)
+    print_table(frame, output_format)
     if output_format == "table":
         click.echo(printable(f"\n{model_name} is valid: {_summary(model)}."))
 

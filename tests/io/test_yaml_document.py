@@ -1,0 +1,108 @@
+import gzip
+import json
+
+import numpy as np
+import pytest
+
+from fuzzybn import InputError, LimitError
+from fuzzybn.io import parse_document, read_document, yaml_document
+from fuzzybn.io.yaml_writer import entry_of, inline, put, remove, yaml_text
+from tests.io.networks import comments
+
+COMMENTED = """\
+# top
+a: 1e-3  # beside
+
+# above
+b:
+  # first item
+  - x: [1, 2]  # item
+    y: >  # header
+      folded # not a comment
+
+  - "quoted # text"
+c:  # opening
+  d: no
+# end
+"""
+
+
+def test_scalars_follow_yaml_1_2():
+    text = "[yes, off, 1e-3, 010, 1:30, 2020-01-01, 1_000, True, ~, '7', !!str 8, 0x1F, -.inf]"
+    expected = ["yes", "off", 0.001, 10, "1:30", "2020-01-01", "1_000", True, None, "7", "8", 31]
+    assert repr(parse_document(text).plain()) == repr([*expected, float("-inf")])
+
+
+@pytest.mark.parametrize("options", [{}, {"indent": "\t"}, {"ensure_ascii": False}])
+def test_json_reads_as_the_standard_library_reads_it(options):
+    data = {"😀/\\ud83d": ["\u2028", "\x85", "a # b", 1e-30, None, {"": True}]}
+    assert parse_document(json.dumps(data, **options)).plain() == data
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a: 1\nb: 2\na: 3", "line 3: the key 'a' is repeated \\(first on line 1"),
+        ("a: 1\nb: !!python/object/apply:os.getcwd []", "line 2: the tag .* is not allowed"),
+        ("a: &x [*x]", "line 1: the alias"),
+        ("a: 1\n---\nb: 2", "line 3: a second YAML document"),
+        ("a:\n\tb: 1", "line 2: .*spaces, not tabs"),
+        ("a: [>=7]", "line 1: .*put quotes"),
+        ("a: [1,\n 2\nb: 3", "line 3: .*from line 1"),
+        ("a: 1\nb: \x1b[0m", "line 2: the control character"),
+        ("[a]: 1", "a key must be plain text"),
+    ],
+)
+def test_faults_name_the_file_and_the_line(text, message):
+    with pytest.raises(InputError, match=f"^f.yaml, .*{message}"):
+        parse_document(text, "f.yaml")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[" * 1_000_000, "nested deeper"),
+        ("- " * 100_000, "nested deeper"),
+        ("0: &0 x\n" + "".join(f"{i}: &{i} [*{i - 1}]\n" for i in range(1, 99)), "nested deeper"),
+        (
+            "0: &0 x\n" + "".join(f"{i}: &{i} [{f'*{i - 1}, ' * 9}]\n" for i in range(1, 30)),
+            "aliases add",
+        ),
+        (f"a: &a {'x' * 1_000_000}\nb: [{'*a, ' * 1000}]", "aliases add"),
+        ("[" + "1," * 4_000_001, "4,000,000 values"),
+    ],
+    ids=["brackets", "dashes", "deep aliases", "many aliases", "long aliases", "values"],
+)
+def test_limits(text, message):
+    with pytest.raises(LimitError, match=message):
+        parse_document(text)
+
+
+def test_the_size_limit_applies_once_unpacked(tmp_path):
+    path = tmp_path / "big.yaml.gz"
+    path.write_bytes(gzip.compress(b" " * (yaml_document.MAX_BYTES + 1), 1))
+    with pytest.raises(LimitError, match="32 MiB once unpacked"):
+        read_document(path)
+
+
+def test_rewriting_gives_the_same_text():
+    assert yaml_text(parse_document(COMMENTED)) == COMMENTED
+
+
+def test_comments_outlive_what_they_were_on():
+    document = parse_document("a: [1,  # one\n  2]  # two\nb:\n  # three\n  c: 1  # four\n")
+    put(document, "a", 5)
+    remove(document, "b")
+    assert comments(yaml_text(document)) == ["# four", "# one", "# three", "# two"]
+    assert parse_document(yaml_text(document)).plain() == {"a": 5}
+
+
+@pytest.mark.parametrize("wrap", [entry_of, inline])
+def test_any_text_reads_back(wrap):
+    rng = np.random.default_rng(0)
+    pieces = [*" -:#,[]{}'\"\\\n\t&*!|>%@`?~=.01eé😀\x1b\x85\u2028\ufeff\xa0", "true", "null", "a"]
+    for _ in range(500):
+        key, text = ("".join(rng.choice(pieces, rng.integers(0, 4))) for _ in range(2))
+        document, data = parse_document("{}"), {key: [text, {key: text}]}
+        put(document, "top", wrap(data))
+        assert parse_document(yaml_text(document)).plain() == {"top": data}
