@@ -68,7 +68,7 @@ def _block_edges(vertices: Floats) -> Floats:
     Chebyshev series of log F converges to rounding.
     """
     size = 32 + int(np.sqrt(len(vertices)) / 3)  # balances the smooth work against the rest
-    edges = np.append(vertices[size::size], vertices[-1])
+    edges = np.append(vertices[::size], vertices[-1])
     doublings = edges[0] * 2.0 ** np.arange(np.ceil(np.log2(edges[-1] / edges[0])))
     return np.unique(np.concatenate([[0], edges, doublings]))
 

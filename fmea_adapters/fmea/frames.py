@@ -47,7 +47,7 @@ def build_frame(
     for column in _carried(header, layout, len(opinions.experts) > 1):
         values = [_carried_value(group, column) for group in groups]
         if any(value is not None for value in values):
-            columns[_free_name(header, column, columns)] = _as_numbers(values)
+            columns[_free_name(header, column, {*columns, *CHAIN})] = _as_numbers(values)
     return pd.DataFrame(columns)
 
 

@@ -10,6 +10,7 @@ from fuzzybn.numbers import fold
 
 _ASIDE = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|（[^（）]*）|(?<=\w\w)(?::|\?| - | = ).*")
 _RANGE = re.compile(r"(?<![\d.])([01])\s*(?:[-–—~]|\.\.|to|a|à|bis)\s*(\d{1,3})(?![\d.])")
+_ABBREVIATION = re.compile(r" \((S|O|D|SEV|OCC|DET|RPN)\)")
 _LONGEST = 300
 
 
@@ -119,7 +120,9 @@ def read_heading(text: str) -> Heading:
     """
     whole = plain_words(text)
     main = plain_words(_ASIDE.sub(" ", text[:_LONGEST]))
-    roles = _roles(main) if main else _roles(whole)
+    roles = _roles(main or whole)
+    if not roles and not words.NOT_A_RATING.search(main) and (short := _ABBREVIATION.search(text)):
+        roles = _roles(short[1].lower())  # "How often does it happen? (O)"
     parts = [part for part, pattern in words.PARTS.items() if pattern.search(whole)]
     part = parts[0] if len(parts) == 1 and not _RANGE.search(text) else None
     return Heading(text, roles=roles, after=_is_after(whole), part=part)
@@ -148,7 +151,7 @@ def _rating_roles(text: str) -> dict[str, Fit]:
     for qualifier in (words.AFTER, words.BEFORE):
         # "After action severity" is a rating, though "Detection action" is not.
         text = qualifier.sub(lambda found: _ratings_in(found[0]), text)
-    if words.NOT_A_RATING.search(text):
+    if words.NOT_A_RATING.search(text) and not text.endswith((" rating", " score", " ranking")):
         return {}
     named = [name for name, pattern in words.RATING_WORDS.items() if pattern.search(text)]
     if not named and words.CHANCE.search(text):

@@ -61,7 +61,10 @@ def give_notices(
     """Warn of everything that was assumed."""
     notices = list(layout.notices)
     if "detection" not in opinions.criteria:
-        notices.append("there is no detection rating, so the ranking is by severity × occurrence")
+        notices.append(
+            "found no detection rating, so the ranking is by severity × occurrence; if there is "
+            "one, name it (--column detection=HEADING)"
+        )
     elif _detection_has_terms(walk, readers["detection"]):
         notices.append(
             "terms for detection are read as ratings, so 'high' means hard to detect; if it means "
@@ -70,6 +73,8 @@ def give_notices(
     if walk.continued:
         rows = row_list(table.sheet, walk.continued)
         notices.append(f"blank failure modes or ratings are read as 'same as above' in {rows}")
+    if walk.summaries:
+        notices.append(f"the totals in {row_list(table.sheet, walk.summaries)} are not ranked")
     if walk.unusable_after:
         lines = problem_lines(table.sheet, walk.unusable_after)
         notices.append(f"some ratings after action cannot be read, and are left out:\n{lines}")

@@ -1,5 +1,6 @@
 """From rows to failure modes: gathering the experts' ratings, and aggregating a panel's."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -139,6 +140,9 @@ def aggregated(
     if len(opinions.experts) == 1:
         before, after, panel = opinions.before[:, :, 0], later[:, :, 0], None
     else:
+        uses = Counter(names)
+        rows = zip(names, (group[0].row for group in opinions.groups), strict=True)
+        names = [f"{name} (row {row})" if uses[name] > 1 else name for name, row in rows]
         items = tuple((name, criterion) for name in names for criterion in opinions.criteria)
         shape = (len(items), len(opinions.experts), 4)
         rated = Panel(

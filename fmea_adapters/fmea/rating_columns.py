@@ -102,7 +102,9 @@ def _plausible(chooser: Chooser, columns: list[int], name: str) -> list[int]:
     rated = [column for column in columns if chooser.share(column)]
     if not rated:  # the rows will say what is wrong with each value
         return _best(chooser, [at for at in columns if not _is_prose(chooser, at, name)], name)[:1]
-    best = _best(chooser, rated, name)
+    best = _best(
+        chooser, rated + [at for at in columns if chooser.experts[at] and at not in rated], name
+    )
     texts = {column: plain_words(chooser.headings[column].text) for column in columns}
     if len({texts[column] for column in best}) > 1 and not any(chooser.experts[at] for at in best):
         # A probability of 0.001 is no rival to a rating.
@@ -122,7 +124,7 @@ def _best(chooser: Chooser, columns: list[int], name: str) -> list[int]:
     """Keep the experts' columns, or else the best headings, or else a rating's vertices."""
     panel = [column for column in columns if chooser.experts[column]]
     if len({chooser.experts[column] for column in panel}) > 1:
-        return panel
+        return sorted(panel)
     parts = [column for column in columns if chooser.headings[column].part]
     if not {"min", "max"} <= {chooser.headings[column].part for column in parts}:
         return chooser.best(columns, name)

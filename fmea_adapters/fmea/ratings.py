@@ -90,7 +90,8 @@ class RatingReader:
                 numbers = tuple(total - number for number in reversed(numbers))
         a, b, c, d = four_vertices(numbers)
         if a == d:
-            return max(a - self.spread, self.ends[0]), b, c, min(d + self.spread, self.ends[1])
+            low, high = min(a, self.ends[0]), max(d, self.ends[1])
+            return max(a - self.spread, low), b, c, min(d + self.spread, high)
         return a, b, c, d
 
     def _numbers(self, cell: Any) -> tuple[float, ...]:

@@ -48,6 +48,8 @@ class Walk:
         Rows that took a blank failure mode or rating from above.
     passed_over : list of int
         Rows that state no failure mode, cause or rating: section titles, notes, blank forms.
+    summaries : list of int
+        Rows of totals.
     unusable_after : list of Problem
         Ratings after action that cannot be read. Their rows are ranked without them.
     """
@@ -56,6 +58,7 @@ class Walk:
     problems: list[Problem] = field(default_factory=list)
     continued: list[int] = field(default_factory=list)
     passed_over: list[int] = field(default_factory=list)
+    summaries: list[int] = field(default_factory=list)
     unusable_after: list[Problem] = field(default_factory=list)
 
 
@@ -87,6 +90,9 @@ class _Walker:
             self.walk.problems.append(Problem(row.number, misfit))
             self.above = [None] * len(row.cells)
             return
+        if self._is_summary(row):
+            self.walk.summaries.append(row.number)
+            return
         if self._says_nothing(row) or self._repeats_header(row):
             self.walk.passed_over.append(row.number)
             self._note_new_item(row)
@@ -104,6 +110,11 @@ class _Walker:
         cells = [row.cells[column] for row in self.table.rows if row.cells[column] is not None]
         return 2 * sum(map(_is_number, cells)) <= len(cells)
 
+    def _is_summary(self, row: Row) -> bool:
+        mode = row.cells[self.texts["failure_mode"]]
+        label = mode or next(cell for cell in row.cells if cell is not None)
+        return isinstance(label, str) and bool(words.SUMMARY.fullmatch(label.lower()))
+
     def _says_nothing(self, row: Row) -> bool:
         own = set(row.filled())
         if len(own) == 1 and min(own) + 1 in row.merged and row.merged >= set(self.rating_columns):
@@ -113,7 +124,8 @@ class _Walker:
         rated = all(row.cells[column] is not None for column in self.rating_columns)
         telling = _CHAIN if rated else _CHAIN[:2]  # one more effect, with no severity, is a remark
         columns = [self.texts[role] for role in telling if role in self.texts]
-        return own.isdisjoint(self.rating_columns + columns)
+        stated = own.intersection(self.rating_columns + columns)
+        return all(cell_text(row.cells[column]).lower() in words.NOT_GIVEN for column in stated)
 
     def _repeats_header(self, row: Row) -> bool:
         """Tell a header that is printed again. One with other columns would be misread."""

@@ -130,5 +130,10 @@ FILLER = _words(
 DITTO = frozenset(
     {'"', "''", "”", "〃", "ditto", "idem", "dito", "s.o.", "as above", "same as above", "同上"}
 )
+SUMMARY = re.compile(
+    r"(?:(?:grand |sub ?)?totale?s?|sum|summe|gesamt|soma|suma|somme|average|mean|合计|总计)"
+    r"(?: (?:rpn|npr|rpz))?:?"
+)
+"""What a row of totals is called."""
 NOT_GIVEN = frozenset({"-", "--", "–", "—", "/", "?", "n/a", "na", "n.a.", "tbd", "0"})
-"""What people put where a rating after action has not been made yet."""
+"""What people put where they have nothing to say yet."""

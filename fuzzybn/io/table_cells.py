@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
@@ -27,9 +28,12 @@ class Unreadable:
 Cell = Any
 """None if blank; else trimmed text, a number, a date, `Unreadable`, or a DataFrame's object."""
 
-_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+_INVISIBLE = re.compile(
+    "\x1b\\[[0-9;]*m|[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]"
+)
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\xa0\u2028\u2029]")
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_SIMPLE = re.compile(r"[0-9]+|0\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ .,'’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _RANGE_SIGN = re.compile(r"(?<=[\d%])\s*(?:[-–—~]|\.{2,3}|to|bis|à|a|até)\s*(?=[\d.])", re.I)
@@ -111,7 +115,8 @@ def to_number(cell: Cell, decimal: str | None = None) -> float:
         if isinstance(cell, str):
             value = _parse(cell, decimal)
         else:
-            value = float(cell) if isinstance(cell, Real) and not isinstance(cell, bool) else None
+            is_number = isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
+            value = float(cell) if is_number else None
     except OverflowError:
         value = None
     if value is None or not math.isfinite(value):
@@ -177,6 +182,8 @@ def _refuse_unusable(cell: Cell) -> None:
 def _parse(text: str, decimal: str | None) -> float | None:
     if len(text) > _LONGEST_NUMBER:
         return None
+    if _SIMPLE.fullmatch(text):
+        return float(text)
     if not text.isascii():
         if any(unicodedata.category(char) == "No" for char in text):  # 10² is not 102
             return None
@@ -202,6 +209,8 @@ def _parse(text: str, decimal: str | None) -> float | None:
 
 
 def _split(text: str) -> list[str]:
+    if "\n" in text:  # numbers on separate lines belong to separate things
+        return []
     bracketed = text[:1] + text[-1:] in ("()", "[]", "{}")
     inner = text[1:-1].strip() if bracketed else text
     for separator in (r"\s*[;|]\s*", r"\s*/\s*", r"\s*,\s+", _RANGE_SIGN, r"\s+", ","):

@@ -19,7 +19,7 @@ _OTHER_PAGES = ["gb18030", "cp950", "cp932", "cp949", "cp1251", "cp1253", "cp125
 _ACCENTED = "àáâãäåæçèéêëìíîïñòóôõöøùúûüœ"
 _WESTERN = frozenset(_ACCENTED + _ACCENTED.upper() + "ß\xa0¡¿«»‘’“”„–—…•°ºª±×µ§€£©®™²")
 _EVERYDAY_GB = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xa3\xb0-\xd7][\xa1-\xfe])*")
-_EVERYDAY_KOREAN = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xa3\xb0-\xc8][\xa1-\xfe])*")
+_SPACED_WORDS = re.compile(rb"[\x80-\xff] [\x80-\xff]")
 _SAMPLE = 2**16
 _CONTROLS = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
@@ -63,7 +63,8 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise _not_text(source)
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError(f"{source}, line {line}: a zero byte, so this is not a text file")
     return text
 
 
@@ -78,16 +79,12 @@ def printable(text: str) -> str:
     return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text.replace("\r\n", "\n"))
 
 
-def _not_text(source: str) -> InputError:
-    return InputError(f"{source}: this is not a text file (it holds zero bytes)")
-
-
 def _unmarked_encoding(data: bytes, source: str) -> str:
     sample = data[:_SAMPLE].rstrip(b"\x00")
-    if b"\x00" in sample:
+    if b"\x00" in sample:  # in UTF-16, every other byte of plain letters and digits is zero
         even, odd = sample[0::2].count(0), sample[1::2].count(0)
-        if min(even, odd) * 8 > max(even, odd):
-            raise _not_text(source)
+        if max(even, odd) <= max(8 * min(even, odd), len(sample) / 10):
+            return "latin-1"  # which decodes anything, so that the caller finds the zero
         return "utf-16-le" if odd > even else "utf-16-be"
     try:
         data.decode("utf-8")
@@ -101,9 +98,7 @@ def _code_page(data: bytes, source: str) -> str:
     runs = re.findall(rb"[\x80-\xff]+", sample)
     high = sum(map(len, runs))
     as_utf8 = sample.decode("utf-8", "replace")
-    if 2 * as_utf8.count("\ufffd") <= len(re.findall("[^\x00-\x7f]", as_utf8)) and any(
-        line.decode("utf-8", "ignore").encode() == line for line in sample.splitlines()
-    ):
+    if 3 * as_utf8.count("\ufffd") <= len(re.findall("[^\x00-\x7f]", as_utf8)):
         return "utf-8"  # with a stray byte, whose line the caller reports
     # Accents come singly or in pairs; other scripts fill whole words with high bytes.
     if 2 * sum(len(run) for run in runs if len(run) > 2) > high:
@@ -132,8 +127,8 @@ def _other_script(sample: bytes, source: str) -> str:
     from charset_normalizer import from_bytes
 
     whole_lines = sample.rpartition(b"\n")[0] if len(sample) == _SAMPLE else sample
-    # The detector needs long samples. Everyday Chinese fills a range that Korean covers in part.
-    if _EVERYDAY_GB.fullmatch(whole_lines) and not _EVERYDAY_KOREAN.fullmatch(whole_lines):
+    # The detector needs long samples. Korean uses the same bytes as Chinese, but has spaces.
+    if _EVERYDAY_GB.fullmatch(whole_lines) and not _SPACED_WORDS.search(whole_lines):
         return "gb18030"
     # Most East Asian text also decodes as half-width katakana, which hardly anyone writes.
     matches = from_bytes(whole_lines, cp_isolation=_OTHER_PAGES)

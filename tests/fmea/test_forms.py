@@ -74,6 +74,7 @@ def test_blocks_may_order_their_columns_differently(worksheets):
         "Failure mode|(S) Severity|(O) Occurrence|(D) Detection",
         "Failure mode|Initial S|Initial O|Initial D",
         "Failure mode|Final severity|Final occurrence|Final detection",
+        "Failure mode|How bad is it? (S)|How often? (O)|Detection Control Rating",
         "Risk|Impact|Likelihood|Detectability",
         "Modo de falha|Gravidade|Frequência|Detectabilidade",
         "Modo potencial de fallo|Gravedad|Ocurrencia|Detección",
@@ -224,6 +225,11 @@ def test_repeated_headers_and_blank_form_rows_are_passed_over(csv):
     assert "lines 3-4" in sheet.describe()["taken as"].tolist()
 
 
+def test_a_row_of_totals_is_not_a_failure_mode(csv):
+    with pytest.warns(FuzzyWarning, match="totals in line 4"):
+        assert scores(csv("Failure mode,S,O", "Total loss,3,2", "Jam,1,1", "Total,4,3")) == [6, 1]
+
+
 def test_detection_may_head_the_control_and_d_the_rating(csv):
     sheet = read_worksheet(csv("Failure mode,Detection,S,O,D", "Leak,Drip tray,7,3,2"))
     assert sheet.columns["detection"] == "'D' (column E)"
@@ -249,7 +255,7 @@ def test_other_scales(csv):
     assert scores(csv("Failure mode,S (0-100),O (0-100),D (0-5)", "Leak,70,30,0")) == [0]
     path = csv("Failure mode,S,O,D", "Leak,70,30,2")
     assert scores(path, rating_range=(0, 100)) == [4200]
-    with pytest.raises(InputError, match="70 is outside the scale of 1 to 10(.|\n)*--rating-range"):
+    with pytest.raises(InputError, match=r"(?s)70 is outside .*--rating-range"):
         scores(path)
     with pytest.raises(InputError, match="7 is outside the scale of 1 to 5"):
         scores(csv("Failure mode,Severity (1-5),O,D", "Leak,7,3,2"))
@@ -270,6 +276,12 @@ def test_a_frame_read_by_pandas_gives_the_same(worksheets, header):
     assert scores(frame) == [24, 10]
     frame = pd.read_excel(worksheets / "two_row_header.xlsx", header=header)
     assert scores(frame) == [126, 108, 40]
+
+
+def test_a_column_that_was_not_taken_keeps_out_of_its_role(csv):
+    sheet = read_worksheet(csv("Failure mode,cause,S,O", "Leak,x,7,3"), columns={"cause": None})
+    assert "cause" not in sheet.frame
+    assert sheet.frame["cause (column B)"].tolist() == ["x"]
 
 
 def test_other_columns_are_carried(csv):

@@ -47,6 +47,10 @@ def test_published_dea_classes(cases):
     found = list(map(tuple, ranking[key].to_numpy()))
     assert (len(found), len(set(found))) == (82, 19)
     assert ranking["score"].tolist() == pytest.approx([expected[one] for one in found], abs=1e-5)
+    scores = dict(zip(found, ranking["score"], strict=True))
+    for entry in classes:
+        agrees = abs(scores[tuple(entry[name] for name in key)] - entry["published"]) < 0.003
+        assert agrees == (entry["occurrence"] != "moderate")
     assert ranking["rank"].nunique() == len(set(expected.values()))
 
 
@@ -71,7 +75,7 @@ def test_dea_names_the_driver_and_takes_other_criteria():
 
 
 def test_unbounded_dea_is_put_in_words():
-    with pytest.raises(InputError, match="occurrence may be zero.* unbounded"):
+    with pytest.raises(InputError, match=r"occurrence may be zero.* unbounded"):
         rank(frame_of([["high", "remote", "low"], ["low", "remote", "low"]]), "dea")
 
 

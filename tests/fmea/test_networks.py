@@ -160,7 +160,7 @@ def test_modes_of_different_items_stay_apart(csv):
 
 def test_rival_effect_columns_stop_the_network_only(csv):
     sheet = read_worksheet(csv("Failure mode,Local effect,Next effect,S,O", "Leak,Drip,Spill,7,3"))
-    with pytest.raises(InputError, match="'Local effect' .* and 'Next effect'"):
+    with pytest.raises(InputError, match=r"'Local effect' .* and 'Next effect'"):
         sheet.to_network()
 
 

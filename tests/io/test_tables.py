@@ -93,6 +93,8 @@ def test_other_code_pages_are_announced(file, text, encoding):
     [
         ("é\nè\n".encode() + b"\xe9", None, "line 3"),
         (bytes(range(256)) + b"\0\0\0a", None, "not a text file"),
+        ("Größe".encode() + b"\xff", None, "not valid utf-8"),
+        (b"name,p\nsome\0thing,1\n", None, "line 2: a zero byte"),
         (b"a", "klingon", "unknown encoding"),
     ],
 )
@@ -166,7 +168,7 @@ def test_lists_of_numbers():
     assert to_numbers("1e-3 - 2e-3") == to_numbers("1e-3-2e-3") == (1e-3, 2e-3)
     assert to_numbers("10–20%") == (0.1, 0.2)
     assert to_numbers("1,2,3") == to_numbers("[1 2 3]") == to_numbers("1/2/3") == (1, 2, 3)
-    for text in ("7/10", "3, 5", "1;2;3;4;5", datetime.date(2026, 3, 5), "05.03.2026"):
+    for text in ("7/10", "3, 5", "3\n5\n7", "1;2;3;4;5", datetime.date(2026, 3, 5), "05.03.2026"):
         with pytest.raises(InputError):
             to_numbers(text)
 
@@ -174,7 +176,7 @@ def test_lists_of_numbers():
 def test_formulas(workbook):
     rows = [["a", "b"], ["x", "=1+1"]]
     table = read_table(workbook(rows))
-    with pytest.raises(InputError, match="row 2.*formula with no stored value"):
+    with pytest.raises(InputError, match=r"row 2.*formula with no stored value"):
         table.number(table.rows[0], 1)
     assert cells(read_table(workbook(rows, "<v />", "<v>2</v>"))) == [["x", 2]]
     blank = workbook(rows, '<c r="B2">', '<c r="B2" t="str">')

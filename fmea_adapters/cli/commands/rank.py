@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 import shutil
 import sys
+from bisect import bisect_right
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -61,15 +63,11 @@ def _to_read(ranking: DataFrame) -> DataFrame:
     if not sys.stdout.isatty():
         return table
     table = table.astype(object).map(_clipped)
-    rule = table_text(table).splitlines()[1]
-    fitting = max(len(rule[: shutil.get_terminal_size().columns + 1].split(" ")[:-1:2]), len(first))
-    if len(rule) > shutil.get_terminal_size().columns and fitting < table.shape[1]:
-        left_out = table.shape[1] - fitting
-        click.echo(
-            f"Note: {left_out} more columns do not fit; --output FILE has them all.", err=True
-        )
-        return table.iloc[:, :fitting]
-    return table
+    ends = [dashes.end() for dashes in re.finditer("-+", table_text(table).split("\n")[1])]
+    fitting = max(bisect_right(ends, shutil.get_terminal_size().columns), len(first))
+    if left_out := len(ends) - fitting:
+        click.echo(f"Note: --output FILE has the columns that do not fit ({left_out}).", err=True)
+    return table.iloc[:, :fitting]
 
 
 def _clipped(cell: Any) -> Any:
