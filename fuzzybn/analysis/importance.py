@@ -1,0 +1,138 @@
+"""The importance of a network's nodes for an unwanted state, defined by interventions.
+
+Q is the probability of the unwanted state. Q1 and Q0 are the same with a node set to its failed and
+to its perfect state, which cuts it off from its own causes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from pgmpy.models import DiscreteBayesianNetwork
+
+from fuzzybn.analysis.importance_ranges import Comparison, ImportanceQuestion, unless_noise
+from fuzzybn.analysis.measures import FuzzyImportance, importance_measures
+from fuzzybn.errors import InputError
+from fuzzybn.inference import FuzzyVariableElimination
+from fuzzybn.network import FuzzyBayesianNetwork
+from fuzzybn.numbers import fold
+
+MEASURES = ("birnbaum", "criticality", "improvement_potential", "raw", "rrw", "fussell_vesely")
+
+_CREDIBLE = "credible_improvement_potential"
+
+
+def node_importance(
+    model: DiscreteBayesianNetwork,
+    target: Mapping[Hashable, Any],
+    nodes: Any = None,
+    evidence: Mapping | None = None,
+    *,
+    best: Mapping[Hashable, float] | None = None,
+) -> pd.DataFrame:
+    """Return the importance measures of nodes, at the modes of the tables.
+
+    Parameters
+    ----------
+    model : FuzzyBayesianNetwork or DiscreteBayesianNetwork
+        Its edges are read as causes.
+    target : mapping
+        One node, to its unwanted state.
+    nodes : mapping or state, optional
+        Each node's failed state, or ``(failed, perfect)`` if it has more than two. A state alone
+        selects all two-state nodes that have it; the default is the target's unwanted state.
+    evidence : mapping, optional
+        Findings that hold in every query.
+    best : mapping, optional
+        The least achievable probability of some nodes' failed states, which adds the credible
+        improvement potential.
+
+    Returns
+    -------
+    DataFrame
+        By node: birnbaum, criticality, improvement_potential, raw, rrw and fussell_vesely.
+    """
+    question = ImportanceQuestion.read(model, target, nodes, evidence)
+    engine = FuzzyVariableElimination(FuzzyBayesianNetwork.to_pgmpy(model, decompose=True))
+
+    def probability(node: Hashable, state: Any, do: dict | None = None) -> float:
+        answer = engine.query([node], question.evidence, do=do, alphas=[0, 1])
+        return answer.fuzzy_value({node: state}).mode
+
+    top, rows = probability(*question.target), []
+    for node, states in question.nodes.items():
+        ends = [top, top]
+        if question.may_matter(node):
+            ends = unless_noise(
+                [probability(*question.target, {node: s}) for s in states], top
+            ).tolist()
+        rows.append((*ends, probability(node, states[0])))
+    failed, perfect, own = np.array(rows).T
+    columns = importance_measures(top, failed, perfect, own, failed - perfect, top - perfect)
+    if best is not None:
+        crisp, least = replace(question, model=engine.model), _checked_best(best, question)
+        columns[_CREDIBLE] = np.array(
+            [
+                Comparison(crisp, node, {}).measure(_CREDIBLE, least[node]).mode
+                if node in least
+                else np.nan
+                for node in question.nodes
+            ]
+        )
+    return pd.DataFrame(columns, pd.Index(list(question.nodes), name="node", tupleize_cols=False))
+
+
+def fuzzy_node_importance(
+    model: DiscreteBayesianNetwork,
+    target: Mapping[Hashable, Any],
+    measure: str = "birnbaum",
+    nodes: Any = None,
+    evidence: Mapping | None = None,
+    *,
+    best: Mapping[Hashable, float] | None = None,
+    alphas: ArrayLike | None = None,
+    effort: str = "default",
+) -> FuzzyImportance:
+    """Return a dict from nodes to one measure, with guaranteed and attained ranges.
+
+    Parameters
+    ----------
+    model, target, nodes, evidence, best
+        As for `node_importance`.
+    measure : str, default "birnbaum"
+        One of the columns of `node_importance`.
+    alphas, effort
+        As for a query.
+    """
+    name, question = (
+        fold(measure).replace(" ", "_"),
+        ImportanceQuestion.read(model, target, nodes, evidence),
+    )
+    known = (*MEASURES, _CREDIBLE)
+    if name not in known:
+        raise InputError(f"unknown measure {measure!r}; the measures are {', '.join(known)}")
+    least = {} if name in MEASURES else _checked_best(best or {}, question)
+    options = {"alphas": alphas, "effort": effort}
+    values = {
+        node: Comparison(question, node, options).measure(name, least.get(node))
+        for node in least or question.nodes
+    }
+    return FuzzyImportance(values, name, "node")
+
+
+def _checked_best(
+    best: Mapping[Hashable, float], question: ImportanceQuestion
+) -> dict[Hashable, float]:
+    if not best:
+        raise InputError("the credible improvement potential needs best={node: probability}")
+    for node, value in best.items():
+        if node not in question.nodes or not 0 <= value <= 1:
+            raise InputError(
+                f"best needs one of the nodes and a probability: got {node!r}: {value!r}"
+            )
+    return dict(best)

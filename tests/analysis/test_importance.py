@@ -1,0 +1,142 @@
+from itertools import product
+
+import numpy as np
+import pytest
+
+from fuzzybn import FuzzyBayesianNetwork, FuzzyCPD, InputError
+from fuzzybn.analysis import fuzzy_node_importance, node_importance
+from fuzzybn.factors import MultiplierCPD, NoisyOrCPD
+
+# Load confounds Tired and Error. Yawn is an effect of Tired that does not reach Error.
+PARENTS = {"Load": [], "Tired": ["Load"], "Error": ["Load", "Tired"], "Yawn": ["Tired"]}
+STATES = {node: ["no", "yes"] for node in PARENTS}
+TARGET = {"Error": "yes"}
+CREDIBLE = "credible_improvement_potential"
+MEASURES = [
+    "birnbaum",
+    "criticality",
+    "improvement_potential",
+    "raw",
+    "rrw",
+    "fussell_vesely",
+    CREDIBLE,
+]
+
+
+def table(node, entries):
+    rows = [[tuple(1 - x for x in entry[::-1]) for entry in entries], [tuple(e) for e in entries]]
+    parents = PARENTS[node]
+    return FuzzyCPD(
+        node, 2, rows, parents, [2] * len(parents), {k: STATES[k] for k in [node, *parents]}
+    )
+
+
+def network(*tables):
+    model = FuzzyBayesianNetwork([(one, t.variable) for t in tables for one in t.variables[1:]])
+    model.add_cpds(*tables)
+    return model
+
+
+def random_entries(seed):
+    rng = np.random.default_rng(seed)
+    return {k: np.sort(rng.uniform(0.05, 0.95, (2 ** len(v), 3))) for k, v in PARENTS.items()}
+
+
+def measures(p, node, evidence):
+    """By summing the joint distribution. `p[node][column]` holds P(yes), perhaps at many vertices."""
+
+    def probability(of, setting=None):
+        total = wanted = 0
+        for values in product((0, 1), repeat=4):
+            state, weight = dict(zip(PARENTS, values, strict=True)), 1
+            for one, parents in PARENTS.items():
+                yes = p[one][sum(state[x] << at for at, x in enumerate(parents[::-1]))]
+                yes = setting if one == node and setting is not None else yes
+                weight = weight * (yes if state[one] else 1 - yes)
+            weight = weight * all(state[one] for one in evidence)
+            total, wanted = total + weight, wanted + weight * state[of]
+        return wanted / total
+
+    top, q1, q0 = (probability("Error", setting) for setting in (None, 1, 0))
+    values = [q1 - q0, (q1 - q0) * probability(node) / top, top - q0, q1 / top, top / q0]
+    return dict(
+        zip(MEASURES, [*values, 1 - q0 / top, top - probability("Error", 0.1)], strict=True)
+    )
+
+
+def vertices(entries):
+    ends = np.array(list(product(*(entry[::2] for rows in entries.values() for entry in rows)))).T
+    return dict(zip(entries, np.split(ends, [1, 3, 7]), strict=True))
+
+
+def assert_brackets(found, values, exact):
+    low, high = values.min(), values.max()
+    assert found.cut(0)[0] <= low + 1e-9 and high - 1e-9 <= found.cut(0)[1]
+    assert low - 1e-9 <= found.attained(0)[0] and found.attained(0)[1] <= high + 1e-9
+    assert found.is_exact or not exact
+
+
+@pytest.mark.parametrize(
+    ("node", "evidence"), [("Load", []), ("Tired", []), ("Tired", ["Load"]), ("Load", ["Yawn"])]
+)
+@pytest.mark.parametrize("seed", range(2))
+def test_against_the_joint_distribution_at_every_vertex(seed, node, evidence):
+    entries = random_entries(seed)
+    model = network(*(table(one, rows) for one, rows in entries.items()))
+    given = {
+        "nodes": {node: "yes"},
+        "evidence": dict.fromkeys(evidence, "yes"),
+        "best": {node: 0.1},
+    }
+    at_modes = measures({k: rows[:, 1] for k, rows in entries.items()}, node, evidence)
+    assert node_importance(model, TARGET, **given).loc[node].to_dict() == pytest.approx(at_modes)
+    for measure, values in measures(vertices(entries), node, evidence).items():
+        found = fuzzy_node_importance(model, TARGET, measure, alphas=[0], **given)[node]
+        assert found.mode == pytest.approx(at_modes[measure])
+        confounded = (node, evidence, measure) == ("Tired", [], "criticality")
+        assert_brackets(found, values, exact=evidence != ["Yawn"] and not confounded)
+
+
+def test_a_node_that_cannot_matter():
+    model = network(*(table(one, rows) for one, rows in random_entries(0).items()))
+    found = node_importance(model, TARGET)
+    assert list(found.index) == ["Load", "Tired", "Yawn"]
+    assert found.loc["Yawn"].to_dict() == {k: float(k in ("raw", "rrw")) for k in found}
+    assert fuzzy_node_importance(model, TARGET, "RAW")["Yawn"] == 1
+
+
+@pytest.mark.parametrize("kind", ["noisy", "multiplier"])
+def test_ties_in_the_nodes_own_table_are_respected(kind):
+    entries, names = random_entries(1), {"state_names": {k: STATES[k] for k in ("Tired", "Load")}}
+    names["active"] = "yes"
+    if kind == "noisy":
+        tired = NoisyOrCPD("Tired", {"Load": 0.5}, leak=(0.1, 0.2, 0.6), **names)
+    else:
+        tired = MultiplierCPD("Tired", (0.1, 0.2, 0.6), {"Load": {"no": 1, "yes": 2}}, **names)
+    model = network(table("Load", entries["Load"]), tired, table("Error", entries["Error"]))
+    p, values = vertices(entries), []
+    for base in np.linspace(0.1, 0.6, 11):
+        p["Tired"] = [base, (1 + base) / 2 if kind == "noisy" else min(2 * base, 1)]
+        values.append(measures(p, "Tired", [])["raw"])
+    found = fuzzy_node_importance(model, TARGET, "raw", {"Tired": "yes"}, alphas=[0])["Tired"]
+    assert_brackets(found, np.array(values), exact=kind == "noisy")
+
+
+def test_three_states_need_a_failed_and_a_perfect_one():
+    names = {"Load": ["low", "mid", "high"], "Error": ["no", "yes"]}
+    model = network(
+        FuzzyCPD("Load", 3, [[0.5], [0.3], [0.2]], state_names={"Load": names["Load"]}),
+        FuzzyCPD("Error", 2, [[0.9, 0.8, 0.5], [0.1, 0.2, 0.5]], ["Load"], [3], names),
+    )
+    found = fuzzy_node_importance(model, TARGET, "criticality", {"Load": ("high", "low")})
+    assert found["Load"].mode == pytest.approx(0.4 * 0.2 / 0.21)
+    for arguments, message in [
+        ((TARGET, {"Load": "high"}), r"\(failed, perfect\)"),
+        ((TARGET, {"Load": ("high", "none")}), "none"),
+        ((TARGET, {"Lode": "high"}), "Lode"),
+        ((TARGET, TARGET), "is the target"),
+        ((TARGET,), "name the nodes"),
+        (("Error",), "one node and its unwanted state"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            node_importance(model, *arguments)
