@@ -1,0 +1,130 @@
+"""The exact route for independent components: every component's effect from two sweeps."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fmea_adapters.systems import pairs
+from fmea_adapters.systems.bdd import compile_structure
+from fmea_adapters.systems.diagram import FAILURE, Diagram, Floats, Ints, fixed_weights
+from fmea_adapters.systems.structure import Structure
+
+_CANCELLATION = 1e-5  # a difference this small beside its terms has lost five digits
+_PAIRS_PER_NODE = 12  # about what industrial trees need
+
+
+class Effects(NamedTuple):
+    """The system's failure probability with each component failed and perfect, and their gap."""
+
+    failed: Floats
+    perfect: Floats
+    birnbaum: Floats
+
+
+class Solver:
+    """A compiled system. Arrays have a row per layer, which tests component ``order[layer]``."""
+
+    def __init__(self, structure: Structure, max_nodes: int) -> None:
+        self.diagram, self.order = compile_structure(structure, max_nodes)
+        self.max_nodes = max_nodes
+        self.matters = np.diff(self.diagram.starts) > 0
+        self.causes, self.prevents = (
+            np.array(flags, dtype=bool)[self.order] & self.matters
+            for flags in structure.directions()
+        )
+
+    @property
+    def is_monotone(self) -> bool:
+        """Whether the gates show that each component pushes the top event one way only."""
+        return not (self.causes & self.prevents).any()
+
+    @cached_property
+    def edge_pairs(self) -> tuple[Diagram, Ints] | None:
+        """What gives differences between a node's edges without subtracting, if it fits."""
+        hopeless = self.diagram.size > max(self.max_nodes // _PAIRS_PER_NODE, 1000)
+        return None if hopeless else pairs.edge_pairs(self.diagram, self.max_nodes)
+
+    def top(self, q: Floats) -> Floats:
+        """Return the system's failure probability for each column."""
+        diagram = self.diagram
+        parts = [
+            diagram.forward(q[:, at])[diagram.root].copy() for at in diagram.batches(q.shape[1])
+        ]
+        return np.concatenate(parts)
+
+    def effects(self, q: Floats) -> Effects:
+        """Return the effect of every component, for each column."""
+        parts = [self._effects(q[:, at]) for at in self.diagram.batches(q.shape[1])]
+        return Effects(*np.concatenate(parts, axis=2))
+
+    def _effects(self, q: Floats) -> Effects:
+        diagram = self.diagram
+        values = diagram.forward(q)
+        reach, flow = diagram.backward(fixed_weights(q, 1 - q), q.shape[1])
+        failed, perfect = diagram.conditionals(reach, flow, values)
+        failed[~self.matters] = perfect[~self.matters] = values[diagram.root]
+        if_failed, if_working = diagram.branches(values)
+        birnbaum = diagram.by_layer(reach * (if_failed - if_working))
+        doubtful = np.abs(birnbaum) < _CANCELLATION * diagram.by_layer(reach * if_working)
+        if doubtful.any() and self.edge_pairs:
+            paired, roots = self.edge_pairs
+            for at in paired.batches(q.shape[1]):
+                gaps = paired.forward(q[:, at], pairs.DIFFERENCE)[roots]
+                birnbaum[:, at] = diagram.by_layer(reach[:, at] * gaps)
+        return Effects(failed, perfect, self._signed(birnbaum))
+
+    def enclose(self, low: Floats, high: Floats) -> tuple[Effects, Effects]:
+        """Return lower and upper bounds on `effects` over the boxes from `low` to `high`."""
+        parts = [
+            self._enclose(low[:, at], high[:, at]) for at in self.diagram.batches(low.shape[1])
+        ]
+        lower, upper = np.concatenate(parts, axis=3)
+        return Effects(*lower), Effects(*upper)
+
+    def _enclose(self, low: Floats, high: Floats) -> tuple[Effects, Effects]:
+        diagram, columns = self.diagram, low.shape[1]
+        values = [diagram.forward_bound(low, high, FAILURE, upper) for upper in (False, True)]
+        reach, given = [], []
+        for weights, bound in zip(((low, 1 - high), (high, 1 - low)), values, strict=True):
+            reached, flow = diagram.backward(fixed_weights(*weights), columns)
+            reach.append(reached)
+            given.append(np.minimum(diagram.conditionals(reached, flow, bound), 1))
+        least, most = slope_bounds(diagram, reach, self._gap_bounds(low, high, values))
+        return (
+            Effects(given[0][0], given[0][1], self._signed(least)),
+            Effects(given[1][0], given[1][1], self._signed(most)),
+        )
+
+    def _gap_bounds(self, low: Floats, high: Floats, values: list[Floats]) -> list[Floats]:
+        gaps = gap_bounds(self.diagram, values)
+        if self.edge_pairs:
+            paired, roots = self.edge_pairs
+            for at in paired.batches(low.shape[1]):
+                for upper, gap in zip((False, True), gaps, strict=True):
+                    bound = paired.forward_bound(low[:, at], high[:, at], pairs.DIFFERENCE, upper)
+                    gap[:, at] = bound[roots]
+        elif not self.prevents.any():
+            gaps[0] = gaps[0].clip(min=0)
+        return gaps
+
+    def _signed(self, birnbaum: Floats) -> Floats:
+        """Keep to the signs that the gates allow."""
+        return birnbaum.clip(-1.0 * self.prevents[:, None], 1.0 * self.causes[:, None]) + 0.0
+
+
+def gap_bounds(diagram: Diagram, values: list[Floats]) -> list[Floats]:
+    """Bound each node's failed edge less its working edge, from bounds on the nodes' values."""
+    (failed_low, working_low), (failed_high, working_high) = map(diagram.branches, values)
+    return [failed_low - working_high, failed_high - working_low]
+
+
+def slope_bounds(
+    diagram: Diagram, reach: list[Floats], gaps: list[Floats]
+) -> tuple[Floats, Floats]:
+    """Bound the derivative of the root's value in each layer's probability."""
+    least = gaps[0] * np.where(gaps[0] > 0, reach[0], reach[1])
+    most = gaps[1] * np.where(gaps[1] > 0, reach[1], reach[0])
+    return diagram.by_layer(least), diagram.by_layer(most)

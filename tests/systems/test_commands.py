@@ -1,0 +1,108 @@
+import io
+import json
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+from fmea_adapters.cli import main
+from fmea_adapters.systems import ranges
+
+
+def run(*arguments, status=0):
+    result = CliRunner().invoke(main, [str(argument) for argument in arguments])
+    assert result.exit_code == status, result.output
+    return result
+
+
+def table(*arguments):
+    return pd.read_csv(io.StringIO(run(*arguments, "--format", "csv").stdout))
+
+
+def test_importance_ranks_with_ties(tank_file):
+    rows = json.loads(run("importance", tank_file, "-m", "RAW", "--format", "json").stdout)
+    assert [(row["rank"], row["component"]) for row in rows][:4] == [
+        (1, "C5"),
+        (2, "C1"),
+        (2, "C4"),
+        (4, "C2"),
+    ]
+    assert rows[0]["raw"] == pytest.approx(80.160321) and "low" not in rows[0]
+    assert "failure probability 0.00135978" in run("importance", tank_file).stdout
+
+
+def test_importance_with_a_spread_or_a_spreadsheet(tank_file, write):
+    spread = table("importance", tank_file, "--spread", 0.3, "--top", 2)
+    assert list(spread["component"]) == ["C1", "C5"] and spread["exact"].all()
+    narrower = table("importance", tank_file, "--spread", 0.3, "--top", 2, "--alpha", 0.5)
+    assert (spread["low"] < narrower["low"]).all() and (
+        narrower["low"] < spread["fussell_vesely"]
+    ).all()
+    data = write("data.csv", "component,term\nC4,very high\n")
+    terms = ("--data", data, "--scale", "trapezoidal", "--conversion", "onisawa")
+    found = table("importance", tank_file, *terms, "-m", "birnbaum").set_index("component")
+    assert found.loc["C1", "low"] == 0 < found.loc["C1", "high"]
+
+
+def test_ranges_that_are_not_exact_say_so(tank_file, monkeypatch):
+    monkeypatch.setattr(ranges, "ENUMERATED_CELLS", 0)
+    monkeypatch.setitem(ranges.WORK, "default", 0)
+    shown = run("importance", tank_file, "--error-factor", 3).stdout
+    assert "attained_low" in shown and "--effort high" in shown
+    assert (
+        "attained"
+        not in run("importance", tank_file, "--error-factor", 3, "--effort", "high").stdout
+    )
+
+
+def test_cut_sets_into_a_workbook(tank_file, tmp_path):
+    run("importance", tank_file, "--cut-sets", 2, "-o", tmp_path / "sets.xlsx")
+    assert list(pd.read_excel(tmp_path / "sets.xlsx")["cut_set"]) == ["C1, C5", "C4, C5"]
+
+
+def test_prioritize_reproduces_the_tank_study(tank_file, tank_case):
+    found, pairs = table("prioritize", tank_file), table("prioritize", tank_file, "--pairs")
+    for phase, case in tank_case["phases"].items():
+        for order in ("descending", "ascending"):
+            groups = found[found["phase"] == phase].groupby(order)["component"]
+            assert [sorted(group) for _, group in groups] == case[order]
+        matrix = pairs[pairs["phase"] == phase].pivot(index="a", columns="b", values="discordance")
+        assert abs(matrix.fillna(0).to_numpy() - case["discordance"]).max() < 1e-4
+    assert "C1 > C5 > C2, C3, C4" in run("example", "tank").stdout
+
+
+def test_sweep_and_study(tank_file):
+    assert len(table("prioritize", tank_file, "--phase", "design", "--sweep")) == 81
+    study = ("prioritize", tank_file, "--criteria", "raw,cost", "--monte-carlo", 200)
+    assert table(*study).equals(table(*study, "--seed", 0))
+    assert not table(*study).equals(table(*study, "--seed", 1))
+
+
+def test_a_decision_matrix(write):
+    matrix = write("m.csv", "Plan\n\nItem;Risk;Spares;Note\npump;9,5;0;x\nfan;5;2;y\nlamp;1;2;z\n")
+    chosen = ("prioritize", matrix, "--criteria", "risk, spares")
+    assert list(table(*chosen, "--minimize", "Spares")["alternative"]) == ["pump", "fan", "lamp"]
+    reverse = table(*chosen, "--minimize", "risk", "--weights", "3,1")
+    assert list(reverse["alternative"]) == ["lamp", "fan", "pump"]
+    assert "'x' is not a number" in run("prioritize", matrix, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("importance --measure worth", "unknown measure"),
+        ("importance --spread 2", "from 0 to 1"),
+        ("importance --scale trapezoidal", "needs --data"),
+        ("importance --max-nodes 3", "budget of 3 nodes"),
+        ("importance --data missing.csv", "missing.csv"),
+        ("importance --top-event G", "no gate 'G'"),
+        ("prioritize --c-weak 0.9", "out of order"),
+        ("prioritize --weights 1,2", "4 criteria need as many weights"),
+        ("prioritize --minimize price", "--minimize names 'price'"),
+        ("prioritize --criteria cip", "needs a best achievable value"),
+        ("prioritize --sweep --pairs", "choose one"),
+    ],
+)
+def test_bad_input(tank_file, arguments, message):
+    result = run(*arguments.split(), tank_file, status=2)
+    assert message in result.stderr and not result.stdout

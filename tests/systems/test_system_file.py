@@ -1,0 +1,55 @@
+import gzip
+import math
+
+import pytest
+
+from fmea_adapters import System
+from fuzzybn import InputError
+
+
+@pytest.fixture
+def sample(cases):
+    return cases.parent / "systems" / "cooling_v1.yaml"
+
+
+def test_version_1_still_reads(sample):
+    p1, p2, p3 = math.exp(-0.1), math.exp(-0.2), math.exp(-0.01)
+    with_grid = p1 * p2 + p1 * p3 + p2 * p3 - 2 * p1 * p2 * p3
+    pumping = 0.99 * with_grid + 0.01 * 0.95 * p1 * p2
+    piping, sensing = (1 - 0.01 * 0.02) * 0.999, 1 - 0.002 * 0.1
+    system = System.read(sample)
+    assert system.title == "Cooling"
+    assert system.reliability().mode == pytest.approx(pumping * piping * sensing, rel=1e-12)
+    assert system.importance()["cost"].dropna().to_dict() == {"Grid": 15}
+
+
+def test_a_block_as_the_top_and_another_mission_time(sample):
+    assert System.read(sample, top="Power").failure_probability().mode == pytest.approx(0.0005)
+    pumps = System.read(sample, top="Pumps", mission_time=0)
+    assert pumps.failure_probability() == 0
+
+
+def test_gzipped_json_of_a_fault_tree(write):
+    text = '{"fails_when": "A & B", "components": {"A": {"reliability": 0.5}, "B": {"reliability": 0}}}'
+    assert System.read(write("tree.gz", gzip.compress(text.encode()))).failure_probability() == 0.5
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "either the key 'works_when' or 'fails_when'"),
+        ("works_when: A\nfails_when: A\ncomponents: [A]", "either the key"),
+        ("version: 2\nworks_when: A\ncomponents: [A]", "line 1: this release reads version 1"),
+        ("works_when: A & G\ncomponents: [A]", "line 1: 'G' is undefined"),
+        ("works_when: G\nblocks: {G: A & H, H: G}\ncomponents: [A]", "cycle: G -> H -> G"),
+        ("works_when: A\nblocks: {A: B}\ncomponents: [A, B]", "both a block and a component"),
+        ("works_when: {k: 3, out_of: [A, B]}\ncomponents: [A, B]", "k must be"),
+        ("works_when: {series: []}\ncomponents: [A]", "at least one part"),
+        ("works_when: A\ncomponents:\n  A: {reliability: 2}", "line 3, component 'A': reliability"),
+        ("works_when: A\ncomponents:\n  A: {reliabilty: 1}", "did you mean 'reliability'"),
+        ("works_when: A\ncomponents: [A]\nmision_time: 3", "line 3: unknown key"),
+    ],
+)
+def test_bad_files(write, text, message):
+    with pytest.raises(InputError, match=f"system.yaml.*{message}"):
+        System.read(write("system.yaml", text))
