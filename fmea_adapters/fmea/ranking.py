@@ -12,6 +12,7 @@ from fmea_adapters.fmea.reader import as_worksheet
 from fmea_adapters.fmea.trapezoids import modes
 from fmea_adapters.fmea.worksheet import Worksheet
 from fuzzybn import InputError
+from fuzzybn.numbers import fold
 
 _TIE = 1e-10  # relative; well above the methods' rounding, and far below any rating's precision
 
@@ -95,7 +96,8 @@ def ranks_of(scores: Scores) -> NDArray[np.int_]:
 def listing_order(worksheet: Worksheet, ranks: NDArray[np.int_]) -> list[int]:
     """Order by rank; then by severity, RPN and name, so that the sheet's order does not matter."""
     ratings = modes(worksheet.ratings)
-    names = worksheet.frame.filter(["failure_mode", "cause", "effect"]).to_numpy().tolist()
+    texts = worksheet.frame.filter(["failure_mode", "cause", "effect"]).to_numpy().tolist()
+    names = [(fold(" ".join(row)), row) for row in texts]
     numbers = np.column_stack([ranks, -ratings[:, 0], -ratings.prod(axis=1), -ratings]).tolist()
     return sorted(range(len(ranks)), key=lambda at: (numbers[at], names[at]))
 
