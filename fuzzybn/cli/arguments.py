@@ -5,11 +5,12 @@ from __future__ import annotations
 import copy
 import os
 import re
+import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 from fuzzybn.elicit import read_number
-from fuzzybn.errors import InputError
+from fuzzybn.errors import FuzzyWarning, InputError
 from fuzzybn.examples import example_names, example_path
 from fuzzybn.io.entry import unknown
 from fuzzybn.io.metadata import Scenario
@@ -50,7 +51,13 @@ def load_model(argument: str, spread: float | None = None) -> Any:
         model.check_model()
     except InputError as error:
         raise InputError(f"{argument}: {error}") from error
-    return model if spread is None else FuzzyBayesianNetwork.from_pgmpy(model, spread)
+    if spread is None:
+        return model
+    widened = FuzzyBayesianNetwork.from_pgmpy(model, spread)
+    if spread and not any(cpd.is_crisp for cpd in model.cpds):
+        message = "--spread changes nothing, since every table has ranges of its own"
+        warnings.warn(message, FuzzyWarning, stacklevel=2)
+    return widened
 
 
 def read_targets(model: Any, texts: Iterable[str]) -> dict[Hashable, list[Hashable]]:

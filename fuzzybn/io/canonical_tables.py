@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from fuzzybn import factors
 from fuzzybn.io.entry import Entry
-from fuzzybn.io.graph import Node
-from fuzzybn.io.names import read_name, reference, text_of
+from fuzzybn.io.graph import Node, read_states
+from fuzzybn.io.names import Names, name_data, read_name, reference, text_of
 from fuzzybn.io.probabilities import FORMS, Reading, number_data, read_probability, read_value
 from fuzzybn.numbers import FuzzyNumber
 
@@ -25,7 +26,8 @@ class CanonicalReader:
     """
 
     def __init__(self, node: Node) -> None:
-        self.node = node
+        former, fixed = _former_parents(node)
+        self.node = replace(node, parents=[*node.parents, *former])
         self.parameters: list[tuple[str, Entry, Reading]] = []
         kind = str(node.table_key)
         self.entry = node.entry[kind]
@@ -35,7 +37,12 @@ class CanonicalReader:
                 raise node.entry[key].error(f"{key!r} is for a table of rows, not for {kind}")
         constructor, arguments = getattr(self, f"_{kind}")()
         with self.entry.blamed():
-            self.cpd = constructor(node.name, **arguments, state_names=node.state_names)
+            self.cpd = constructor(node.name, **arguments, state_names=self.node.state_names)
+            for parent in former:
+                if parent.name in fixed:
+                    self.cpd.reduce([(parent.name, fixed[parent.name])])
+                else:
+                    self.cpd.marginalize([parent.name])
 
     def _gate(self) -> tuple[type, dict[str, Any]]:
         self.entry.mapping(["k", "probability", "leak", "active"], ["k"])
@@ -122,6 +129,30 @@ def canonical_data(cpd: Any) -> dict[str, Any]:
     return {
         key: _data(value) for key, value in arguments if key not in declared and value is not None
     }
+
+
+def removed_data(cpd: Any) -> list[dict[str, Any]]:
+    """Return the parents that a canonical table was made with and has since lost."""
+    states = cpd.arguments()["state_names"]
+    return [
+        {"name": name_data(parent), "states": list(map(name_data, states[parent]))}
+        | ({} if state is None else {"fixed": reference(state)})
+        for parent, state in cpd.removed.items()
+    ]
+
+
+def _former_parents(node: Node) -> tuple[list[Node], dict[Hashable, Hashable]]:
+    """Read ``removed``: the parents, and the states of those that are fixed, not averaged."""
+    former, fixed = [], {}
+    for entry in found.sequence() if (found := node.entry.get("removed")) else []:
+        entry.mapping(["name", "states", "fixed"], ["name", "states"])
+        parent = Node(read_name(entry["name"]), entry, read_states(entry["states"]), node.settings)
+        former.append(parent)
+        with entry.blamed():
+            Names("parent", [known.name for known in (*node.parents, *former)])
+        if state := entry.get("fixed"):
+            fixed[parent.name] = parent.states.read(state)
+    return former, fixed
 
 
 def _states(node: Node, entry: Entry) -> Any:

@@ -9,13 +9,13 @@ import numpy as np
 
 from fuzzybn import factors
 from fuzzybn.factors.columns import nearest_modes
-from fuzzybn.io.canonical_tables import canonical_data
+from fuzzybn.io.canonical_tables import canonical_data, removed_data
 from fuzzybn.io.entry import Entry
 from fuzzybn.io.graph import CANONICAL_KINDS, TABLE_KEYS, Given, Node
 from fuzzybn.io.model_reader import read_table
 from fuzzybn.io.names import text_of
 from fuzzybn.io.probabilities import cuts_data, form_of, read_probability
-from fuzzybn.io.rows import Row, add_row, detach_source, given_data, read_rows
+from fuzzybn.io.rows import Row, add_row, detach_source, given_data, read_rows, rescales
 from fuzzybn.io.yaml_writer import entry_of, inline, put, remove, walk
 from fuzzybn.numbers.array import FuzzyArray
 
@@ -33,29 +33,26 @@ class TableUpdate:
     @staticmethod
     def clear(entry: Entry) -> None:
         """Remove a node's table and all that describes it."""
-        for key in (*TABLE_KEYS, "balance", "remainder", "source"):
+        for key in (*TABLE_KEYS, "balance", "remainder", "removed", "source"):
             remove(entry, key)
 
     def apply(self, node: Node, cpd: Any) -> list[str]:
         """Write the CPD into the node's entry, and return notes on what was lost."""
-        notes = []
-        if isinstance(cpd, factors.CanonicalCPD) and not cpd.removed:
-            dropped = self._write_canonical(node, cpd)
-        else:
-            dropped = self._write_rows(node, cpd)
-            if isinstance(cpd, factors.CanonicalCPD) and node.parents:
-                notes.append("has lost a parent, so it is saved as rows that are no longer tied")
-        if dropped:
-            notes.append("has changed, so the sources of its old numbers are left out")
-        return [f"the table of {text_of(node.name)!r} {note}" for note in notes]
+        is_canonical = isinstance(cpd, factors.CanonicalCPD)
+        dropped = (self._write_canonical if is_canonical else self._write_rows)(node, cpd)
+        note = "has changed, so the sources of its old numbers are left out"
+        return [f"the table of {text_of(node.name)!r} {note}"] if dropped else []
 
     def _write_canonical(self, node: Node, cpd: Any) -> bool:
-        data = canonical_data(cpd)
-        if self.key == cpd.kind and self.old.arguments() == cpd.arguments():
-            return False
-        dropped = self._has_sources(node)
-        self.clear(node.entry)
-        put(node.entry, cpd.kind, {key: inline(value) for key, value in data.items()})
+        data, dropped = canonical_data(cpd), False
+        if self.key != cpd.kind or _recipe(self.old) != _recipe(cpd):
+            dropped = self._has_sources(node)
+            self.clear(node.entry)
+            put(node.entry, cpd.kind, {key: inline(value) for key, value in data.items()})
+        if cpd.removed:
+            put(node.entry, "removed", inline(removed_data(cpd)))
+        else:
+            remove(node.entry, "removed")
         return dropped
 
     def _write_rows(self, node: Node, cpd: Any) -> bool:
@@ -71,7 +68,7 @@ class TableUpdate:
         if same.all():
             return False
         detach_source(node, self.rows.values())
-        columns = zip(node.combinations(), same, _column_data(new), strict=True)
+        columns = zip(node.combinations(), same, _column_data(new, rescales(node)), strict=True)
         for at, (given, unchanged, data) in enumerate(columns):
             if not unchanged:
                 dropped |= _rewrite(self.rows.get(given) or add_row(node, given), data, new, at)
@@ -141,10 +138,11 @@ def _needed(cells: dict[Hashable, Any]) -> list[Hashable]:
     return list(cells)
 
 
-def _column_data(entries: FuzzyArray) -> list[list[Any]]:
+def _column_data(entries: FuzzyArray, rescaled: bool) -> list[list[Any]]:
     """Return each entry as data, with its mode only where loading would not find the same."""
     default = nearest_modes(FuzzyArray(entries.levels, entries.lower, entries.upper))
-    stated = (default != entries.modes).any(axis=0).tolist()
+    # Rescaling goes by the middles of the cores, unless the modes are stated.
+    stated = ((default != entries.modes).any(axis=0) | rescaled).tolist()
     levels = entries.levels.tolist()
     lowers, uppers, modes = (e.T.tolist() for e in (entries.lower, entries.upper, entries.modes))
     return [
@@ -163,6 +161,11 @@ def _same_columns(old: FuzzyArray, new: FuzzyArray) -> Any:
         for entries in (old, new)
     )
     return np.isclose(before, after, rtol=_SAME, atol=0).all(axis=0)
+
+
+def _recipe(cpd: Any) -> dict[str, Any]:
+    """Return a canonical table's arguments, but for the order of its parents."""
+    return {key: value for key, value in cpd.arguments().items() if key != "evidence"}
 
 
 def _scope(cpd: Any) -> dict[Hashable, set[Hashable]]:

@@ -30,6 +30,8 @@ _C_COMMENT = r"/\*.*?(?:\*/|\Z)|//[^\n]*"
 def read_crisp(text: str, filetype: str, name: str, state_name_type: type = str) -> Any:
     """Return the pgmpy network in a file's text, once its tables are known to be valid."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if not text.strip():
+        raise InputError(f"{name}: the file is empty")
     try:
         network = _READERS[filetype](text).get_model(state_name_type=state_name_type)
         _check_tables(network, text)

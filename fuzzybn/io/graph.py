@@ -18,7 +18,8 @@ MAX_ROWS = 1_000_000
 CANONICAL_KINDS = ("gate", "noisy_or", "noisy_max", "multiplier")
 TABLE_KEYS = ("p", "table", *CANONICAL_KINDS)
 _TOP_KEYS = ("fuzzybn", "name", "title", "description", "target", "scales", "nodes", "scenarios")
-_NODE_KEYS = ("name", "description", "states", "parents", "roles", "balance", "remainder", "source")
+_NODE_KEYS = ("name", "description", "states", "parents", "roles", "source")
+_RULE_KEYS = ("balance", "remainder", "removed")
 
 Given = tuple[Hashable, ...]
 """One state of each parent, in the parents' order."""
@@ -122,7 +123,7 @@ def _check_version(document: Entry) -> None:
 
 def _read_node(key: str, entry: Entry, settings: Settings) -> Node:
     entry.label = f"node {key!r}"
-    entry.mapping([*_NODE_KEYS, *TABLE_KEYS, *SETTING_KEYS])
+    entry.mapping([*_NODE_KEYS, *_RULE_KEYS, *TABLE_KEYS, *SETTING_KEYS])
     name = read_name(entry["name"]) if "name" in entry else key
     if name is None or text_of(name) != key:
         raise entry["name"].error(
@@ -132,12 +133,15 @@ def _read_node(key: str, entry: Entry, settings: Settings) -> Node:
     tables = [table for table in TABLE_KEYS if entry.get(table)]
     if len(tables) > 1:
         raise entry[tables[1]].error(f"give only one of {tables[0]!r} and {tables[1]!r}")
+    if "removed" in entry and not set(tables) & set(CANONICAL_KINDS):
+        raise entry["removed"].error(f"'removed' goes with one of {', '.join(CANONICAL_KINDS)}")
     unnamed = _is_blank(entry) and "states" not in entry
-    states = Names("state", []) if unnamed else _read_states(entry["states"])
+    states = Names("state", []) if unnamed else read_states(entry["states"])
     return Node(name, entry, states, settings.inside(entry))
 
 
-def _read_states(entry: Entry) -> Names:
+def read_states(entry: Entry) -> Names:
+    """Read a list of states."""
     states = [read_name(state) for state in entry.sequence()]
     with entry.blamed():
         names = Names("state", states)

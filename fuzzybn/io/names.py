@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
+from unicodedata import normalize
 
 from fuzzybn.errors import InputError
 from fuzzybn.io.entry import Entry, unknown
@@ -41,6 +42,9 @@ class Names:
         for spelling in (text, str(scalar_value(text)) if text.isalpha() else text):
             if spelling in self._by_text:
                 return self._by_text[spelling]
+        for known, name in self._by_text.items():  # an accent has two spellings that look the same
+            if normalize("NFC", known) == normalize("NFC", text):
+                return name
         raise InputError(unknown(self.kind, text, self._by_text))
 
     def match(self, text: str) -> Hashable:

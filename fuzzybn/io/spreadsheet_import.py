@@ -130,8 +130,9 @@ def _update(row: Row, cells: dict[Hashable, Cell], siblings: dict[Given, Row]) -
     same = {s for s, entry in entries.items() if _is_same(before.get(s), entry, row.node)}
     if same == set(cells):
         return False
-    # A remainder that was exported and not edited must follow the numbers that were.
-    for state in same.intersection(row.derived_state()):
+    # A remainder, or its one counterpart, that was not edited must follow the numbers that were.
+    derived = row.derived_state()
+    for state in same if derived and len(row.node.states) == 2 else same.intersection(derived):
         del entries[state]
     row.cells = entries
     checked_numbers(Row(row.node, _top(_place(first, with_state=False)), entries))

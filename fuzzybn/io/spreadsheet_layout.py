@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from fuzzybn.errors import InputError
+from fuzzybn.errors import FuzzyWarning, InputError
 from fuzzybn.io.entry import unknown
 from fuzzybn.io.graph import CANONICAL_KINDS, Given, Graph, Node
 from fuzzybn.io.names import Names, text_of
@@ -69,6 +70,7 @@ class Layout:
             if roles.count(role) > 1:
                 raise InputError(f"{table.place(table.header_row)}: two columns hold the {role}")
         self.others = [at for at, role in enumerate(roles) if not role]
+        self.unread = {at for at in self.others if table.header[at]}
         self.above: dict[int, str] = {}
         if node is None and "node" not in self.columns:
             raise InputError(f"{table.place()}: add a 'node' column, or name the node with --node")
@@ -89,6 +91,10 @@ class Layout:
             citation = place.replace(file, Path(file).name, 1)
             for state, value in values.items():
                 yield Cell(node, given, state, value, place, citation, source)
+        # A misspelt state would otherwise be replaced by a remainder without a word.
+        if unread := [at for at in self.unread if any(at in r.filled() for r in self.table.rows)]:
+            names = ", ".join(map(self.table.column_name, sorted(unread)))
+            warnings.warn(f"{self.table.place()}: ignored {names}", FuzzyWarning, stacklevel=2)
 
     def _node(self, row: Row) -> Node | None:
         node = self.node
@@ -168,6 +174,7 @@ class Layout:
         if len(found) > 1:
             place = self.table.place(self.table.header_row)
             raise InputError(f"{place}: two columns are headed {text_of(name)!r}")
+        self.unread -= set(found)
         return found[0] if found else None
 
     def _remember(self, row: Row) -> None:

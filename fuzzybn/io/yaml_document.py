@@ -109,7 +109,7 @@ def parse_document(text: str, name: str = "") -> Document:
     document = Document(name, text)
     if text.count(",") + text.count("\n") > MAX_VALUES:
         raise LimitError(f"{name}: more than the limit of {MAX_VALUES:,} values or lines")
-    if re.match(r'\s*\{\s*"', text):
+    if re.match(r'\s*[\[{][\s\[{]*"', text):
         text = _JSON_ESCAPE.sub(_as_yaml_escape, text).replace("\n\t", "\n ").strip("\t")
     if control := _CONTROL.search(text):
         place = Entry(None, text.count("\n", 0, control.start()) + 1, document)
@@ -292,6 +292,11 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, document: Document) ->
         message += f" ({error.context} from line {opened.line + 1})"
     if found == "\t":
         message += "; indent with spaces, not tabs"
+    elif space := re.search("(^ *|:)\xa0", text, re.M):
+        at = text.count("\n", 0, space.end()) + 1
+        message += f"; line {at} has a non-breaking space where it needs an ordinary one"
+    elif re.search(r"^[ \t]*//", text, re.M):
+        message += "; a comment starts with #, not //"
     elif found and found in ">|%@`*&:":
         message += f"; put quotes around text that holds {found!r}"
     return Entry(None, line, document).error(message)

@@ -101,6 +101,7 @@ def test_several_targets_and_csv_with_nothing_else():
 
 def test_spread_widens_a_crisp_file():
     assert "leaves out the spreads" in run("convert pump.yaml pump.bif.gz").stderr
+    assert "changes nothing" in run("query electrician --spread 0.1").stderr
     assert "--spread 0.1" in run("query pump.bif.gz -t Wear").stdout
     (record,) = records("query pump.bif.gz -t Wear=yes --spread 0.1")
     assert (record["low"], record["high"]) == pytest.approx((0.18, 0.22))

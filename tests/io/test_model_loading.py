@@ -37,6 +37,7 @@ def sample():
         ({"Vote": "yes", "Slip": "no", "Alarm": "silent", "Wear": "medium"}, (0.99, 0.99, 0.99)),
         ({"Vote": "yes", "Slip": "no", "Alarm": "rings", "Wear": "high"}, (0.001, 0.001, 0.001)),
         ({"Trip": "no", "Vote": "yes", "Wear": "high"}, (0.0686, 0.1386, 0.21)),
+        ({"Lamp": 1}, (0.5, 0.5, 0.5)),
         ({"Damage": "heavy", "Trip": "yes"}, (0.1, 0.1, 0.1)),
         ({"Error": "yes", "Shift": "night"}, (0.015 / 1.01, 0.05 / 1.04, 0.2 / 1.18)),
     ],
@@ -187,6 +188,7 @@ def test_forty_parents_need_parameters_and_never_their_rows(tmp_path):
     effect["noisy_or"] = {"causes": {name: [0.1, 0.2, 0.3] for name in roots}}
     network = FuzzyBayesianNetwork.from_pgmpy(load(written(tmp_path, json.dumps(model))), 0.1)
     network.metadata.text = ""
+    network.remove_node("C0")
     network.save(tmp_path / "m.yaml")
     assert load(tmp_path / "m.yaml").get_cpds("E").arguments() == network.get_cpds("E").arguments()
 
@@ -205,5 +207,6 @@ def test_entries_with_levels_of_their_own_have_a_limit(tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_file_saved_on_windows_loads_the_same(tmp_path, encoding):
     text = PUMP.replace("slow", "lentidão")
-    (tmp_path / "windows.YML").write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    typed = text if encoding == "cp1252" else text.replace("ão:", "a\u0303o:")
+    (tmp_path / "windows.YML").write_bytes(typed.replace("\n", "\r\n").encode(encoding))
     assert_same_network(load(written(tmp_path, text)), load(tmp_path / "windows.YML"))

@@ -113,6 +113,14 @@ def test_a_node_s_source_stays_only_with_the_unchanged_rows(tmp_path):
     assert set(sources.query("source == 'handbook'")["given"]) == {"Wear=yes"}
 
 
+def test_new_trapezoids_are_not_rescaled_by_the_node_s_old_rule(tmp_path):
+    model = load(SAMPLE)
+    values = [[(0.1, 0.2, 0.6, 0.7)], [(0.1, 0.2, 0.6, 0.7)], [(0.1, 0.3, 0.5, 0.6)]]
+    model.add_cpds(FuzzyCPD("Shift", 3, values, state_names=model.get_cpds("Shift").state_names))
+    with pytest.warns(FuzzyWarning, match="'Shift' has changed"):
+        assert_same_network(model, reloaded(model, tmp_path / "m.yaml"))
+
+
 def test_reordering_parents_keeps_the_sources_with_their_rows(tmp_path):
     text = SAMPLE.read_text().replace("{Seal: leak, Power: no}", "[leak, no]")
     model = load(written(tmp_path, text))
@@ -123,12 +131,26 @@ def test_reordering_parents_keeps_the_sources_with_their_rows(tmp_path):
     assert interviews["given"].tolist() == ["Power=no, Seal=leak"]
 
 
-def test_a_canonical_table_that_lost_a_parent_is_saved_as_rows(tmp_path):
+@pytest.mark.parametrize("node", ["Vote", "Trip", "Damage", "Error"])
+@pytest.mark.parametrize("fixed", [False, True])
+def test_a_canonical_table_that_lost_a_parent_keeps_its_parameters(tmp_path, node, fixed):
     model = load(SAMPLE)
-    model.remove_node("Slip")
-    with pytest.warns(FuzzyWarning, match="'Vote' has lost a parent"):
-        again = reloaded(model, tmp_path / "m.yaml")
-    np.testing.assert_allclose(again.get_cpds("Vote").values, model.get_cpds("Vote").values)
+    cpd = model.get_cpds(node)
+    parent = cpd.variables[1]
+    model.remove_edge(parent, node)
+    if fixed:
+        cpd.reduce([(parent, cpd.state_names[parent][-1])])
+    else:
+        cpd.marginalize([parent])
+    for text in (model.metadata.text, ""):
+        model.metadata.text = text
+        again = reloaded(model, tmp_path / "m.yaml").get_cpds(node)
+        assert (again.kind, again.removed, again.variables) == (
+            cpd.kind,
+            cpd.removed,
+            cpd.variables,
+        )
+        np.testing.assert_allclose(again.cuts([0, 1]), cpd.cuts([0, 1]), rtol=1e-12)
 
 
 def test_crisp_tables_and_nodes_without_one(tmp_path):

@@ -78,14 +78,23 @@ def test_exporting_and_importing_changes_nothing(tmp_path, suffix):
     assert model.read_text() == SAMPLE.read_text()
 
 
-def test_an_edited_row_replaces_its_interview_and_its_complement_follows(tmp_path):
+@pytest.mark.parametrize("edited", [0, 1])
+def test_an_edited_row_replaces_its_interview_and_its_complement_follows(tmp_path, edited):
     model = written(tmp_path, example_path("electrician").read_text())
     frame = export_tables(load(model))
-    frame.loc[0, ["low", "mode", "high"]] = 0.5, 0.7, 0.9
+    frame.loc[edited, ["low", "mode", "high"]] = 0.5, 0.7, 0.9
     assert import_tables(model, frame) == (1, 12, 0)
     sources = list_sources(load(model))
     assert (sources["kind"] == "interview").sum() == 12
-    np.testing.assert_allclose(sources.loc[1, ["low", "mode", "high"]].tolist(), [0.1, 0.3, 0.5])
+    np.testing.assert_allclose(
+        sources.loc[1 - edited, ["low", "mode", "high"]].tolist(), [0.1, 0.3, 0.5]
+    )
+
+
+def test_a_column_that_is_not_read_is_named(tmp_path):
+    table = written(tmp_path, "yes,noo\n0.2,0.5\n", "t.csv")
+    with pytest.warns(FuzzyWarning, match="ignored 'noo'"):
+        import_tables(written(tmp_path, BARE), table, node="Wear")
 
 
 def test_states_may_hold_the_signs_that_separate_parents(tmp_path):

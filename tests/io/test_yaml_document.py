@@ -36,7 +36,8 @@ def test_scalars_follow_yaml_1_2():
 @pytest.mark.parametrize("options", [{}, {"indent": "\t"}, {"ensure_ascii": False}])
 def test_json_reads_as_the_standard_library_reads_it(options):
     data = {"😀/\\ud83d": ["\u2028", "\x85", "a # b", 1e-30, None, {"": True}]}
-    assert parse_document(json.dumps(data, **options)).plain() == data
+    for top in (data, [data]):
+        assert parse_document(json.dumps(top, **options)).plain() == top
 
 
 @pytest.mark.parametrize(
@@ -50,6 +51,7 @@ def test_json_reads_as_the_standard_library_reads_it(options):
         ("a: [>=7]", "line 1: .*put quotes"),
         ("a: [1,\n 2\nb: 3", "line 3: .*from line 1"),
         ("a: 1\nb: \x1b[0m", "line 2: the control character"),
+        ("a:\xa01\nb: 2\nc: 3", "line 1 has a non-breaking space"),
         ("[a]: 1", "a key must be plain text"),
     ],
 )

@@ -118,6 +118,10 @@ nodes:
       rule: adjust
       multipliers:
         Shift: {evening: 2, night: [3, 5, 10]}
+  Lamp:
+    states: [0, 1]
+    gate: {k: and}
+    removed: [{name: Fuse, states: [0, 1], fixed: 1}, {name: Switch, states: [0, 1]}]
 
 scenarios:
   baseline:
