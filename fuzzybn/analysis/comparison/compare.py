@@ -1,0 +1,109 @@
+"""Bracket the change between two answers, trying the cheapest arguments first."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzybn.analysis.asking import Answer, Asker
+from fuzzybn.analysis.comparison import identities
+from fuzzybn.analysis.comparison.bracket import NOISE, Bracket, attained, change, guaranteed
+from fuzzybn.analysis.comparison.climb import climb
+from fuzzybn.analysis.comparison.corners import tabulate
+from fuzzybn.analysis.comparison.shared import Pair, parts
+from fuzzybn.analysis.comparison.subdivision import greatest
+from fuzzybn.analysis.measures import bracketed
+from fuzzybn.errors import LimitError
+from fuzzybn.numbers import FuzzyNumber
+from fuzzybn.numbers.arithmetic import Floats
+
+
+class _Budget(NamedTuple):
+    """Work is counted in array entries, as the engine counts it, so that results repeat."""
+
+    combinations: int
+    subdivision: float
+    sweeps: int
+    climbing: float
+
+
+_DEFAULT, _THOROUGH = _Budget(2**14, 2e7, 12, 2e9), _Budget(2**18, 4e8, 60, 2e10)
+_SHARE_ABOVE_LEVEL_ZERO = 0.2  # the widest range is the one people read
+
+
+def compare(
+    asker: Asker, before: Answer, after: Answer, state: int, relative: bool = False
+) -> FuzzyNumber | None:
+    """Return the range of ``after - before``, or of ``after / before - 1``, under shared tables.
+
+    Returns None if it has no value at the most plausible tables.
+    """
+    levels, old, new = asker.settings.levels, before.numbers[state], after.numbers[state]
+    if min(before.question.top_level, after.question.top_level) < 1 or (relative and not old.mode):
+        return None
+    if parts(before).keys() == parts(after).keys():
+        return bracketed(levels, 0.0, *np.zeros((2, 2, len(levels))))
+    mode = float(change(np.array(old.mode), np.array(new.mode), relative))
+    first, second = guaranteed(old, levels), guaranteed(new, levels)
+    noise = NOISE * (np.ones(len(levels)) if relative else np.maximum(first[1], second[1]))
+    widest = np.outer([-1, np.inf if relative else 1], np.ones(len(levels)))
+    bracket = Bracket(relative, widest, np.full(widest.shape, mode), noise)
+    bracket.narrow(change(first[::-1], second, relative))
+    _close(asker, before, after, state, bracket)
+    outer, inner = (
+        np.where(abs(ends) <= noise, 0, ends) for ends in (bracket.outer, bracket.inner)
+    )
+    return bracketed(levels, 0.0 if abs(mode) <= noise[-1] else mode, outer, inner)
+
+
+def direction(change: FuzzyNumber | None) -> tuple[str, bool]:
+    """Say which way a change goes over all allowed tables, and whether it always goes that way."""
+    if change is None or change.is_approximate:
+        return "undecided", False
+    (low, high), (least, most) = change.cut(0), change.attained(0)
+    if low > 0 or high < 0 or low == high:
+        return "up" if low > 0 else "down" if high < 0 else "none", True
+    if low == 0 or high == 0:
+        return "never down" if low == 0 else "never up", False
+    return "either" if least < 0 < most else "undecided", False
+
+
+def _close(asker: Asker, before: Answer, after: Answer, state: int, bracket: Bracket) -> None:
+    levels, budget = asker.settings.levels, _THOROUGH if asker.thorough else _DEFAULT
+    pair, problem = Pair.of(before, after, state), (asker, before, after, state, bracket)
+    if pair.is_disjoint:
+        old, new = (attained(answer.numbers[state], levels) for answer in (before, after))
+        bracket.widen(change(old[::-1], new, bracket.relative))
+        return
+    steps = [
+        partial(identities.by_likelihood_ratio, *problem),
+        partial(_subdivide, pair, bracket, levels, budget),
+        partial(climb, pair, bracket, levels, budget.sweeps, budget.climbing),
+        partial(identities.by_coupling, *problem),
+        partial(identities.by_one_finding, *problem),
+    ]
+    for step in steps:
+        if not bracket.is_closed:
+            with suppress(LimitError):  # a step that does not fit only leaves the range wider
+                step()
+
+
+def _subdivide(pair: Pair, bracket: Bracket, levels: Floats, budget: _Budget) -> None:
+    found = np.full((2, *bracket.outer.shape), np.nan)
+    for level in np.flatnonzero(bracket.open_ends().any(axis=0)):
+        weights = tabulate(pair, levels[level], budget.combinations)
+        if weights is None:
+            break
+        before, after = weights
+        work = budget.subdivision * (_SHARE_ABOVE_LEVEL_ZERO if level else 1)
+        fall = np.array(greatest(before, after, bracket.relative, work))
+        rise = np.array(greatest(after, before, bracket.relative, work))
+        with np.errstate(divide="ignore"):
+            ends = [1 / fall - 1, rise - 1] if bracket.relative else [-fall, rise]
+        found[..., level] = np.where(np.array([fall, rise]) > -np.inf, ends, np.nan).T
+    bracket.narrow(found[1])
+    if not pair.ties:  # the search frees tied columns, so its values need not be real
+        bracket.widen(found[0])
