@@ -14,7 +14,7 @@ from fuzzybn.inference.bounds.goals import ROUNDING_MARGIN, UNBOUNDED, Goals
 from fuzzybn.inference.bounds.solve import Maxima, maximise
 from fuzzybn.inference.question import Question
 from fuzzybn.numbers import FuzzyNumber
-from fuzzybn.numbers.arithmetic import Floats
+from fuzzybn.numbers.arithmetic import Floats, nest
 
 Extreme = tuple[float, dict[int, Floats]]
 """A value, and the tables that give it."""
@@ -89,10 +89,7 @@ def expectation(question: Question, payoff: Floats, settings: Settings) -> Fuzzy
         _around(mode, *np.clip([-ends[:, 1:], ends[:, :1]], payoff.min(), payoff.max()), maxima)
         for ends in (np.where(settled, maxima.reached, maxima.bound), maxima.reached)
     )
-    lower, upper = (
-        np.minimum.accumulate(outer[0][::-1])[::-1],
-        np.maximum.accumulate(outer[1][::-1])[::-1],
-    )
+    lower, upper = nest(*outer)
     attained = inner[0][:, 0], inner[1][:, 0]
     return FuzzyNumber.from_cuts(
         settings.levels, lower[:, 0], upper[:, 0], mode=mode, attained=attained

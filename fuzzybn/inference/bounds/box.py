@@ -71,15 +71,14 @@ class Box:
         """Return a box of some rows, which may repeat."""
         return replace(self, groups=[type(g)(g.data.take(rows, axis=-1)) for g in self.groups])
 
-    def columns(self, variable: int, shape: tuple[int, ...]) -> Columns:
-        """Return one table's set, with `shape` in place of its axis of columns."""
+    def columns(self, variable: int, shape: tuple[int, ...], rows: Rows | None = None) -> Columns:
+        """Return one table's set at all or some rows, with `shape` for its axis of columns."""
         if (slot := self.slots.get(variable)) is None:
             kind, data = Columns, self.modes[variable]
         else:
-            kind, data = (
-                type(self.groups[slot.group]),
-                self.groups[slot.group].data[:, slot.columns],
-            )
+            group = self.groups[slot.group]
+            kind, data = type(group), group.data[:, slot.columns]
+            data = data if rows is None else data.take(rows, axis=-1)
         return kind(data.reshape((len(data), *shape, data.shape[-1])))
 
     def tables(self, choice: Choice) -> list[Floats]:

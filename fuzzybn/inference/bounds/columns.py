@@ -36,6 +36,13 @@ class Columns:
         """Tell, for each column and row, whether there is anything to choose."""
         return np.zeros(self.data.shape[1:], dtype=bool)
 
+    def split(self) -> tuple[NDArray[np.intp], Columns]:
+        """Cut a flat list of free columns into parts that keep all their extremes.
+
+        Returns the column that each part comes from, and the parts.
+        """
+        return np.arange(self.data.shape[1]), self
+
 
 class Segments(Columns):
     """Columns with two extremes: those of a binary variable, or the likelihood of a finding.
@@ -62,6 +69,11 @@ class Segments(Columns):
     def free(self) -> NDArray[np.bool_]:
         """Tell, for each column and row, whether there is anything to choose."""
         return np.not_equal(*self.ends).any(axis=0)
+
+    def split(self) -> tuple[NDArray[np.intp], Columns]:
+        """Give a part for each extreme."""
+        points = np.concatenate(self.ends, axis=1)
+        return np.tile(np.arange(self.data.shape[1]), 2), Segments(np.concatenate([points, points]))
 
 
 class Polytopes(Columns):
@@ -93,12 +105,24 @@ class Polytopes(Columns):
         """Return columns whose entries are zero only where they have to be."""
         lower, width, mass = self.parts
         total = width.sum(axis=0)
-        return lower + width * (mass / np.where(total > 0, total, 1))
+        return lower + width * np.minimum(mass / np.where(total > 0, total, 1), 1)
 
     def free(self) -> NDArray[np.bool_]:
         """Tell, for each column and row, whether there is anything to choose."""
         _, width, mass = self.parts
         return (mass > 0) & (np.count_nonzero(width, axis=0) > 1)
+
+    def split(self) -> tuple[NDArray[np.intp], Columns]:
+        """Give a part for each state that could be served first."""
+        state, origin = np.nonzero(self.parts[1])
+        split = Polytopes(self.data[:, origin])
+        (lower, width, mass), own = split.parts, (state, np.arange(len(state)))
+        served = np.minimum(mass, width[own])
+        lower[own] += served
+        width[own] = 0
+        mass -= served
+        width[:, mass == 0] = 0
+        return origin, split
 
 
 def polytopes(mode: Floats, lower: Floats, upper: Floats) -> Polytopes:

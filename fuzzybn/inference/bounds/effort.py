@@ -1,8 +1,9 @@
 """Budgets, counted in work and never in seconds, so that results repeat on any machine.
 
-A unit of work is one entry of one array pass, which takes about a nanosecond or two.
+A unit of work is about one array entry read or written.
 """
 
+import math
 from dataclasses import dataclass
 
 from fuzzybn.errors import InputError
@@ -12,28 +13,46 @@ CALL_OVERHEAD = 10_000
 
 
 @dataclass(frozen=True)
+class Round:
+    """One attempt at closing the gap.
+
+    Attributes
+    ----------
+    combinations : int
+        A level with at most this many combinations of extremes is enumerated.
+    enumeration, restarts, branching : float
+        The work that each stage may do; for enumeration, at each level.
+    most_entries : float
+        A problem with more fuzzy entries is left alone, unless its bound is very loose.
+    """
+
+    combinations: int
+    enumeration: float
+    restarts: float
+    branching: float
+    most_entries: float
+
+
+@dataclass(frozen=True)
 class Effort:
-    """How much work each stage may do.
+    """How much work a query may do.
 
     Attributes
     ----------
     first_pass : float
         For each of the first climb and the first enclosure. Past it, levels are left out and
         buckets are relaxed.
-    restarts, enumeration, branching : float
-        For closing the gap that is left.
+    rounds : tuple of Round
+        Tried in turn while a gap is left.
     """
 
     first_pass: float
-    restarts: float
-    enumeration: float
-    branching: float
+    rounds: tuple[Round, ...]
 
 
-_EFFORTS = {
-    "default": Effort(first_pass=4e9, restarts=5e6, enumeration=5e6, branching=2e7),
-    "high": Effort(first_pass=2e10, restarts=1e8, enumeration=2e9, branching=1e9),
-}
+_QUICK = Round(combinations=512, enumeration=1e6, restarts=4e6, branching=3e7, most_entries=160)
+_THOROUGH = Round(50_000, enumeration=2e9, restarts=5e7, branching=1e9, most_entries=math.inf)
+_EFFORTS = {"default": Effort(4e9, (_QUICK,)), "high": Effort(2e10, (_QUICK, _THOROUGH))}
 
 
 def effort_named(name: str) -> Effort:
@@ -41,3 +60,14 @@ def effort_named(name: str) -> Effort:
     if name not in _EFFORTS:
         raise InputError(f"unknown effort {name!r}; use 'default' or 'high'")
     return _EFFORTS[name]
+
+
+class Meter:
+    """What is left of a budget."""
+
+    def __init__(self, budget: float) -> None:
+        self.left = budget
+
+    def spend(self, entries: float, buckets: int = 0) -> None:
+        """Count array work, and the interpreter's for that many buckets."""
+        self.left -= entries + CALL_OVERHEAD * buckets

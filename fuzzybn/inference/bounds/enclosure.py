@@ -52,9 +52,8 @@ def enclose(
             variable: (both[..., position[rows]], both[..., position[rows] + len(used)])
             for variable, both in likelihoods.items()
         }
-        if wide:
-            return signed_pass(buckets, levels.take(level[rows]), Wide(payoff), Wide(base), factors)
-        return signed_pass(buckets, levels.take(level[rows]), payoff, base, factors)
+        first = (Wide(payoff), Wide(base)) if wide else (payoff, base)
+        return signed_pass(buckets, levels, level[rows], *first, factors)
 
     return safe_root(run, start)
 
@@ -87,7 +86,12 @@ def safe_root(run: Pass, start: Floats, overshoot: float = _OVERSHOOT, tries: in
 
 
 def signed_pass(
-    buckets: Sequence[Bucket], box: Box, payoff: Numbers, base: Numbers, likelihoods: Likelihoods
+    buckets: Sequence[Bucket],
+    box: Box,
+    rows: Rows,
+    payoff: Numbers,
+    base: Numbers,
+    likelihoods: Likelihoods,
 ) -> tuple[Numbers, Numbers]:
     """Bound the expectation of `payoff`, and return that of `base` under the same choices."""
     for bucket in buckets:
@@ -99,7 +103,7 @@ def signed_pass(
         if bucket.likelihoods:
             factor = choose(signs(payoff) > 0, *likelihoods[bucket.variable])
             payoff, base = payoff * factor, base * factor
-        table = box.columns(bucket.variable, bucket.table_shape).best(ranks(payoff))
+        table = box.columns(bucket.variable, bucket.table_shape, rows).best(ranks(payoff))
         payoff, base = weighted_sum(table, payoff), weighted_sum(table, base)
     return payoff, base
 

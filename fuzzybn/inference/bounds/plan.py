@@ -12,6 +12,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from fuzzybn.inference.problem import Problem, Scope
 from fuzzybn.inference.wide import Numbers
 
@@ -93,22 +95,62 @@ def factored_plan(problem: Problem, size_limit: float) -> Plan:
     return planner.plan()
 
 
-def chained_plan(problem: Problem, order: list[int]) -> Plan:
-    """Pass one signed message through the variables in `order`."""
-    planner, source = _Planner(problem, float("inf")), PAYOFF
-    for variable in order:
+def chained_plan(problem: Problem, tries: int) -> Plan:
+    """Pass one signed message through all variables, in the cheapest of some greedy orders."""
+    rng = np.random.default_rng(0)
+    orders = [_narrow_order(problem, rng, noise=min(attempt, 1)) for attempt in range(tries)]
+    planner, source = _Planner(problem, math.inf), PAYOFF
+    for variable in min(orders)[1]:
         planner.eliminate(variable, [source])
         source = variable
     return planner.plan()
 
 
+def _narrow_order(
+    problem: Problem, rng: np.random.Generator, noise: float
+) -> tuple[int, list[int]]:
+    """Return the work and the order of always taking the step that widens the message least."""
+    children_left, cards = _children(problem), problem.cards
+    ready = [variable for variable, count in enumerate(children_left) if count == 0]
+    bias = np.exp(noise * rng.standard_normal(len(cards))).tolist()
+    frontier, order, work = set(problem.targets), [], 0
+
+    def growth(variable: int) -> float:
+        new = [
+            cards[parent] for parent in problem.tables[variable].parents if parent not in frontier
+        ]
+        return bias[variable] * math.prod(new) / cards[variable]
+
+    while ready:
+        ready.remove(variable := min(reversed(ready), key=growth))
+        order.append(variable)
+        frontier.update(problem.scopes[variable])
+        work += problem.size(tuple(frontier))
+        frontier.discard(variable)
+        ready += _freed(problem, variable, children_left)
+    return work, order
+
+
+def _children(problem: Problem) -> list[int]:
+    counts = [0] * len(problem.tables)
+    for table in problem.tables:
+        for parent in table.parents:
+            counts[parent] += 1
+    return counts
+
+
+def _freed(problem: Problem, variable: int, children_left: list[int]) -> list[int]:
+    """Count a variable as eliminated, and return the parents that have no other child left."""
+    parents = problem.tables[variable].parents
+    for parent in parents:
+        children_left[parent] -= 1
+    return [parent for parent in parents if children_left[parent] == 0]
+
+
 class _Planner:
     def __init__(self, problem: Problem, size_limit: float) -> None:
         self.problem, self.size_limit = problem, size_limit
-        self.children_left = [0] * len(problem.tables)
-        for table in problem.tables:
-            for parent in table.parents:
-                self.children_left[parent] += 1
+        self.children_left = _children(problem)
         self.scopes: dict[int, Scope] = {PAYOFF: problem.targets}
         self.sources: list[list[int]] = [[] for _ in problem.tables]
         for target in problem.targets:
@@ -126,11 +168,9 @@ class _Planner:
         own = self.problem.scopes[variable]
         return tuple(dict.fromkeys([v for s in sources for v in self.scopes[s] if v not in own]))
 
-    def cost(self, variable: int) -> tuple[float, ...]:
-        problem, sources = self.problem, self.messages_on(variable)
-        contexts = problem.size(self.context(variable, sources))
-        size = contexts * problem.size(problem.tables[variable].parents)
-        return COST(self, variable, sources, contexts, size)
+    def cost(self, variable: int) -> int:
+        context = self.context(variable, self.messages_on(variable))
+        return self.problem.size(self.problem.tables[variable].parents + context)
 
     def eliminate(self, variable: int, sources: list[int]) -> list[int]:
         """Add the variable's bucket, and return the parents that it frees."""
@@ -158,9 +198,7 @@ class _Planner:
         self.scopes[variable] = scope
         for member in scope:
             self.sources[member].append(variable)
-        for parent in table.parents:
-            self.children_left[parent] -= 1
-        return [parent for parent in table.parents if self.children_left[parent] == 0]
+        return _freed(problem, variable, self.children_left)
 
     def plan(self) -> Plan:
         return Plan(self.buckets, self.problem.shape(self.problem.targets), self.relaxed)
@@ -180,7 +218,3 @@ class _Planner:
         return Inflow(
             source, (*order, len(scope)), (self.problem.size(dropped),) if dropped else (), shape
         )
-
-
-def COST(planner, variable, sources, contexts, size):
-    return (size,)

@@ -1,2 +1,67 @@
-def refine(problem, contraction, plan, box, goals, best, bound, level, effort, share, room):
-    return bound
+"""Close the gap that the first climb and the first enclosure leave, within the budget."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fuzzybn.inference.bounds.box import Rows
+from fuzzybn.inference.bounds.branching import branch_and_bound
+from fuzzybn.inference.bounds.effort import CALL_OVERHEAD, Effort, Meter, Round
+from fuzzybn.inference.bounds.enumeration import enumerate_level
+from fuzzybn.inference.bounds.plan import chained_plan
+from fuzzybn.inference.bounds.search import Search
+
+_VERY_LOOSE = 1 / 3  # an enclosure half as wide again as the attained range
+_MOST_RESTARTS, _SWEEP_WORK = 32, 15
+
+
+def refine(search: Search, level: Rows, effort: Effort, share: float) -> None:
+    """Improve a batch in place. It may use `share` of each budget."""
+    for attempt in effort.rounds:
+        urgency = search.urgency(np.arange(len(level)), search.bound)
+        if not urgency.any():
+            return
+        if search.box.entries > attempt.most_entries and urgency.max() < _VERY_LOOSE:
+            continue
+        _enumerate(search, level, attempt)
+        if len(search.open_rows()):
+            _restart(search, attempt.restarts * share)
+        if len(search.open_rows()) and not search.problem.may_underflow:
+            _branch(search, Meter(attempt.branching * share))
+
+
+def _enumerate(search: Search, level: Rows, attempt: Round) -> None:
+    rows = search.open_rows()
+    for own in np.unique(level[rows]):
+        if not enumerate_level(search, rows[level[rows] == own], attempt):
+            break
+
+
+def _restart(search: Search, budget: float) -> None:
+    """Climb from seeded random extremes, since the first climb may have found a local maximum."""
+    budget -= 10 * CALL_OVERHEAD * len(search.problem.tables)
+    climbs = int(min(budget / (_SWEEP_WORK * search.evaluation_work), search.batch))
+    if climbs < 1:
+        return
+    rows = search.open_rows()
+    urgency = search.urgency(rows, search.bound[rows])
+    rows = rows.repeat(
+        np.minimum(np.ceil(climbs * urgency / urgency.sum()), _MOST_RESTARTS).astype(int)
+    )[:climbs]
+    rng = np.random.default_rng(0)
+    start = [
+        group.best(rng.standard_normal((*like.shape[:2], len(rows))))
+        for group, like in zip(search.box.take(rows).groups, search.best.choice, strict=True)
+    ]
+    search.climb_from(rows, start)
+
+
+def _branch(search: Search, meter: Meter) -> None:
+    count = len(search.problem.tables)
+    if meter.left < CALL_OVERHEAD * count**2:
+        return
+    plan = chained_plan(
+        search.problem, int(np.clip(meter.left / CALL_OVERHEAD / count / 200, 1, 100))
+    )
+    if 40 * plan.work < min(meter.left, 2 * search.room):
+        branch_and_bound(search, plan, meter)

@@ -15,6 +15,7 @@ from fuzzybn.inference.bounds.enclosure import enclose
 from fuzzybn.inference.bounds.goals import ROUNDING_MARGIN, UNBOUNDED, Goals
 from fuzzybn.inference.bounds.plan import factored_plan
 from fuzzybn.inference.bounds.refine import refine
+from fuzzybn.inference.bounds.search import Search
 from fuzzybn.inference.bounds.ties import TiedSteps
 from fuzzybn.inference.contraction import Contraction
 from fuzzybn.inference.problem import Problem
@@ -23,6 +24,7 @@ from fuzzybn.numbers.arithmetic import Floats
 _BATCH_ENTRIES = 2**24  # larger batches gain no speed
 _COPIES_OF_BUCKET, _COPIES_OF_TABLES = 16, 12
 _PASSES_PER_ENCLOSURE, _PASSES_PER_SWEEP = 20, 3
+_WEIGHT_ABOVE_LEVEL_ZERO = 0.02  # the widest range is the one people read
 _MOST_SWEEPS, _FEWEST_SWEEPS = 40, 2
 
 
@@ -134,19 +136,20 @@ class _Solver:
             start = value + ROUNDING_MARGIN * scale
             bound = enclose(self.plan, by_level, position, goals, start, problem.may_underflow)
             if best:
-                bound = refine(
+                weight = np.where(self.levels[level] == 0, 1, _WEIGHT_ABOVE_LEVEL_ZERO)
+                modal = maxima.reached[cell]
+                search = Search(
                     problem,
                     self.contraction,
-                    self.plan,
                     steps.box,
                     goals,
                     best,
                     bound,
-                    level,
-                    self.effort,
-                    share,
+                    modal,
+                    weight,
                     self.room,
                 )
+                refine(search, level, self.effort, share)
             maxima.bound[cell] = bound
         if best and any(table.tie and table.is_fuzzy for table in problem.tables):
             steps = TiedSteps(steps.box, problem, self.levels[level])
