@@ -58,7 +58,7 @@ def posterior_formula(
     >>> from fuzzybn.examples import load_example
     >>> formula = posterior_formula(load_example("electrician"), {"e": {"Emotion": "inadequate"}})
     >>> formula.evalf(4)
-    0.1953*e + 0.08052
+    0.1952*e + 0.08057
     """
     asker = Asker.of(model, None, "default")
     node, state = asker.event(model, target)

@@ -179,7 +179,8 @@ def extreme_tables(
         columns = asker.states(name), modes, first.values, second.values
         records += [(name, "likelihood", *cells) for cells in zip(*columns, strict=True)]
     frame = pd.DataFrame(records, columns=["node", "row", "state", "mode", "at_low", "at_high"])
-    same = np.isclose(frame[["at_low", "at_high"]], frame[["mode"]], rtol=1e-12, atol=0).all(axis=1)
+    values = frame[["mode", "at_low", "at_high"]].to_numpy(float)
+    same = np.isclose(values, values[:, :1], rtol=1e-12, atol=0).all(axis=1)
     return ExtremeTables(answer.numbers[state], low, high, frame[~same].reset_index(drop=True))
 
 

@@ -108,7 +108,7 @@ def rank_causes(
     >>> from fuzzybn.examples import load_example
     >>> first = rank_causes(load_example("electrician")).iloc[0]
     >>> print(first.variable, first.state, first.ratio)
-    Emotion inadequate (0.8662, 1.87, 4.729)
+    Emotion inadequate (0.8662, 1.87, 4.73)
     """
     asker = Asker.of(model, alphas, effort)
     if evidence is None:

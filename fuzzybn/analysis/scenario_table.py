@@ -94,12 +94,13 @@ class _Reader:
         return {"node", "state"} <= roles or named or 2 * nodes >= len(words) > 0
 
     def read(self, table: Table) -> dict[str, Scenario]:
+        for row in table.rows:
+            if misfit := table.misfit(row):
+                raise InputError(f"{table.place(row)}: {misfit}")
         roles, nodes = self._columns(table)
         scenarios: dict[str, Scenario] = {}
         name = ""
         for row in table.rows:
-            if misfit := table.misfit(row):
-                raise InputError(f"{table.place(row)}: {misfit}")
             cells = {role: " ".join(table.text(row, at).split()) for role, at in roles.items()}
             # In a list of findings, a blank name continues the scenario above.
             name = cells.get("scenario") or ("" if nodes else name)

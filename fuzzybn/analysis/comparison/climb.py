@@ -74,7 +74,7 @@ class _Ascent:
     def _evaluate(self, choice: Choice) -> tuple[Floats, Floats, dict[Hashable, Floats]]:
         """Return the signed change, its scale, and a positive multiple of its gradient."""
         (before, down), (after, up) = (_probability(side, choice) for side in self.pair.sides)
-        weights = np.array([-after, before] if self.relative else [-1.0, 1.0])
+        weights = (-after, before) if self.relative else (-np.ones(1), np.ones(1))
         gradient = {name: np.zeros(table.shape) for name, table in choice.items()}
         for side, slopes, weight in zip(self.pair.sides, (down, up), weights, strict=True):
             for use, slope in zip(side.uses, slopes, strict=True):

@@ -77,7 +77,6 @@ def _close(asker: Asker, before: Answer, after: Answer, state: int, bracket: Bra
     if pair.is_disjoint:
         old, new = (attained(answer.numbers[state], levels) for answer in (before, after))
         bracket.widen(change(old[::-1], new, bracket.relative))
-        return
     steps = [
         partial(identities.by_likelihood_ratio, *problem),
         partial(_subdivide, pair, bracket, levels, budget),
