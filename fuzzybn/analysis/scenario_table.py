@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 from fuzzybn.errors import InputError
@@ -27,14 +28,15 @@ _HEADINGS = {
 }
 _ROLES = {fold(word): role for role, words in _HEADINGS.items() for word in words}
 _KINDS = {
-    **dict.fromkeys(["", "evidence", "observed", "is"], ""),
-    **dict.fromkeys(["not", "excluded"], "not "),
-    **dict.fromkeys(["do", "intervention", "forced"], "do "),
-    **dict.fromkeys(["likelihood", "likelihoods"], ""),
+    **dict.fromkeys(["", "evidence", "observed", "is"], "evidence"),
+    **dict.fromkeys(["not", "excluded"], "not"),
+    **dict.fromkeys(["do", "intervention", "forced"], "do"),
+    **dict.fromkeys(["likelihood", "likelihoods"], "likelihood"),
 }
 _BLANKS = ("", "-", "–", "—", "?", "n/a", "#n/a", "unknown", "any")
 _NOT = re.compile(r"(?:not\s+|(?:!=|<>|≠)\s*)(.+)", re.I | re.S)
 _OR = re.compile(r"\s*[,;|]\s*|\s+n?or\s+", re.I)
+_WHOLE = re.compile(r"-?\d+(?:[.,]0{1,2}|(?:\.\d+)?e\+?\d+)", re.I)  # 1.000 may be a thousand
 _DO = re.compile(r"do\s*\(\s*(.+?)\s*\)|do[\s:=]+(.+)", re.I | re.S)
 
 
@@ -99,13 +101,16 @@ class _Reader:
                 raise InputError(f"{table.place(row)}: {misfit}")
         roles, nodes = self._columns(table)
         scenarios: dict[str, Scenario] = {}
+        spellings: dict[str, str] = {}
         name = ""
-        for row in table.rows:
+        for row in filter(lambda row: self._says_something(table, row, nodes), table.rows):
             cells = {role: " ".join(table.text(row, at).split()) for role, at in roles.items()}
             # In a list of findings, a blank name continues the scenario above.
             name = cells.get("scenario") or ("" if nodes else name)
             name = name or table.sheet.row_name(row.number)
-            if nodes and name in scenarios:
+            if not nodes:
+                name = spellings.setdefault(_loosely(name), name)
+            elif name in scenarios:
                 raise InputError(f"{table.place(row)}: the scenario {name!r} is repeated")
             scenario = scenarios.setdefault(name, Scenario())
             scenario.description = scenario.description or cells.get("description", "")
@@ -115,7 +120,16 @@ class _Reader:
             if not nodes and (cells["node"] or cells["state"]):
                 with _blamed(table, row):
                     self._add_listed(scenario, cells)
+        if not scenarios:
+            raise InputError(f"{table.place(table.header_row)}: no scenarios under the header")
         return scenarios
+
+    def _says_something(self, table: Table, row: Row, nodes: dict[Hashable, int]) -> bool:
+        """Tell a row from a rule of dashes, or from the fence of a pasted table."""
+        texts = [table.text(row, at).strip() for at in range(len(table.header))]
+        return any(text.strip("-–—`") for text in texts) or any(
+            _is_state(texts[at], self.states[node]) for node, at in nodes.items()
+        )
 
     def _columns(self, table: Table) -> tuple[dict[str, int], dict[Hashable, int]]:
         """Return the columns of the roles and of the nodes. A list of findings has no nodes."""
@@ -150,27 +164,57 @@ class _Reader:
             raise InputError(f"unknown kind {kind!r}; use evidence, not, do or likelihood")
         if not (cells["node"] and cells["state"]):
             raise InputError("a finding needs both a node and a state")
-        self._add(scenario, self.nodes.match(cells["node"]), _KINDS[kind] + cells["state"])
+        node, text = self.nodes.match(cells["node"]), cells["state"]
+        if _KINDS[kind] == "evidence":
+            self._add(scenario, node, text)
+        else:
+            self._add_of_kind(scenario, node, _KINDS[kind], text)
 
     def _add(self, scenario: Scenario, node: Hashable, text: str) -> None:
+        """Add a finding whose own words tell its kind."""
         states = self.states[node]
         # A state's own name comes first, since it may be "unknown" or start with "not".
         if _is_state(text, states):
-            _set_once(scenario.evidence, node, states.match(text))
+            _set_once(scenario.evidence, node, _state(text, states))
         elif found := _NOT.fullmatch(text):
-            parts = [found[1]] if _is_state(found[1], states) else _OR.split(found[1])
-            scenario.excluded.setdefault(node, []).extend(map(states.match, parts))
+            self._add_of_kind(scenario, node, "not", found[1])
         elif found := _DO.fullmatch(text):
-            _set_once(scenario.do, node, states.match(found[1] or found[2]))
+            self._add_of_kind(scenario, node, "do", found[1] or found[2])
         elif ":" in text:
-            _set_once(scenario.likelihoods, node, _likelihoods(text, states))
+            self._add_of_kind(scenario, node, "likelihood", text)
         elif text.casefold() not in _BLANKS:
             raise InputError(unknown(states.kind, text, map(text_of, states)))
+
+    def _add_of_kind(self, scenario: Scenario, node: Hashable, kind: str, text: str) -> None:
+        states = self.states[node]
+        if kind == "not":
+            parts = [text] if _is_state(text, states) else _OR.split(text)
+            scenario.excluded.setdefault(node, []).extend(_state(part, states) for part in parts)
+        elif kind == "do":
+            _set_once(scenario.do, node, _state(text, states))
+        else:
+            _set_once(scenario.likelihoods, node, _likelihoods(text, states))
+
+
+def _loosely(name: str) -> str:
+    """Drop what differs when a name is typed twice. Signs stay, as in "+10%" and "-10%"."""
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+
+
+def _state(text: str, states: Names) -> Hashable:
+    """Match a state. The state 1 is also ``1.0``, as a column with blanks is often saved."""
+    try:
+        return states.match(text)
+    except InputError:
+        with suppress(InputError):
+            if _WHOLE.fullmatch(text) and (number := float(text.replace(",", "."))).is_integer():
+                return states.match(str(int(number)))
+        raise
 
 
 def _is_state(text: str, states: Names) -> bool:
     try:
-        states.match(text)
+        _state(text, states)
     except InputError:
         return False
     return bool(text)
@@ -193,10 +237,10 @@ def _likelihoods(text: str, states: Names) -> dict[Hashable, Any]:
     """Read ``on: 0.8; off: 0.1``, where ``a/b/c`` is a triangle and a comma may be decimal."""
     pairs = [part.rpartition(":") for part in re.split(r";|,(?=[^,;]*:)", text) if part.strip()]
     likelihoods: dict[Hashable, Any] = {}
-    for name, _, value in pairs:
+    for name, _, value in filter(lambda pair: pair[1], pairs):
         numbers = [to_number(vertex.strip()) for vertex in value.split("/")]
         number = numbers[0] if len(numbers) == 1 else FuzzyNumber.of(numbers)
-        likelihoods[states.match(name.strip())] = number
+        likelihoods[_state(name.strip(), states)] = number
     if not len(pairs) == len(likelihoods) == len(states):
         form = "; ".join(f"{text_of(state)}: NUMBER" for state in states)
         raise InputError(f"likelihoods need one number for each state, as in {form}")

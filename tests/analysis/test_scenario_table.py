@@ -73,6 +73,24 @@ def test_the_models_own_names_come_before_the_tables_words(tmp_path):
         Scenario({"State": "not working", "Note": 0}),
         Scenario(excluded={"State": ["unknown", "working"]}),
     ]
+    listed = "name,node,value,kind\na,State,working,not\na,Note,1.0,do\n"
+    assert read_scenarios(saved(tmp_path, listed), model) == {
+        "a": Scenario(excluded={"State": ["working"]}, do={"Note": 1})
+    }
+
+
+def test_a_name_typed_twice_is_one_scenario_and_rules_are_none(electrician, tmp_path):
+    lines = [
+        "scenario,node,state",
+        "---,---,---",
+        "Plan +1,Task,error",
+        "PLAN +1.,Emotion,adequate",
+    ]
+    text = "\n".join([*lines, "Plan -1,Task,success", "```"])
+    assert read_scenarios(saved(tmp_path, text), electrician) == {
+        "Plan +1": Scenario({"Task": "error", "Emotion": "adequate"}),
+        "Plan -1": Scenario({"Task": "success"}),
+    }
 
 
 @pytest.mark.parametrize(
@@ -88,6 +106,8 @@ def test_the_models_own_names_come_before_the_tables_words(tmp_path):
         ("scenario,node,state\na,Task,error\na,Task,success\n", "two different findings"),
         ("scenario,node,state\na,Task,\n", "both a node and a state"),
         ("scenario,node,state,kind\na,Task,error,maybe\n", "unknown kind"),
+        ("scenario,node,state,kind\na,Task,error,likelihood\n", "one number for each state"),
+        ("scenario,Task\n-,-\n", "no scenarios"),
         ("a,b\n1,2\n", "no header"),
     ],
 )
