@@ -92,8 +92,8 @@ def _columns(asker: Asker, entries: Mapping[Any, Mapping]) -> _Columns:
         if (cpd := owners.get(frozenset(entry))) is None:
             first = listed(asker.cpds[next(iter(entry))].variables) if entry else "a node"
             raise InputError(
-                f"the entry {name} needs the states of one node and of all its parents, such as "
-                f"{first}: got {listed(entry)}"
+                f"the entry {name} needs a state for one node and for all its parents, that is, "
+                f"for {first}: got {listed(entry)}"
             )
         own, *index = (positions[variable] for variable in cpd.variables)
         column = int(np.ravel_multi_index(index, cpd.cardinality[1:])) if index else 0

@@ -12,6 +12,7 @@ import pandas as pd
 
 from fuzzybn.analysis.asking import Asker, as_scenario, ranked
 from fuzzybn.analysis.batch import run_batch
+from fuzzybn.analysis.comparison.diagnosis import close_answer
 from fuzzybn.analysis.rows import Row, column_words, fuzzy_rows, parameters, pinned
 from fuzzybn.errors import InputError
 from fuzzybn.factors import CanonicalCPD
@@ -74,7 +75,7 @@ def rank_rows(
     """
     asker, scenario = Asker.of(model, [alpha], effort), as_scenario(model, evidence)
     node, state = asker.event(model, target)
-    whole = asker.answer(node, scenario)
+    whole = close_answer(asker, node, scenario)
     if whole.question.top_level < 1:
         raise InputError("rows cannot be fixed at most plausible values that rule out the evidence")
     known = whole.conditions.forced | whole.conditions.observed
@@ -94,7 +95,7 @@ def _with_row_known(
     asker: Asker, scenario: Scenario, node: Hashable, state: int, row: Row
 ) -> FuzzyNumber:
     cpds = {**asker.cpds, row.node: pinned(asker.cpds[row.node], row)}
-    return replace(asker, cpds=cpds).answer(node, scenario).numbers[state]
+    return close_answer(replace(asker, cpds=cpds), node, scenario).numbers[state]
 
 
 def _shrinkage(whole: FuzzyNumber, left: FuzzyNumber, alpha: float) -> dict[str, Any]:
@@ -162,7 +163,7 @@ def extreme_tables(
     """
     asker = Asker.of(model, [alpha], effort)
     node, state = asker.event(model, target)
-    answer = asker.answer(node, as_scenario(model, evidence))
+    answer = close_answer(asker, node, as_scenario(model, evidence))
     level = int(np.searchsorted(asker.settings.levels, alpha))
     low, high = (
         witness(model, answer.question, answer.conditions, alpha, *end)

@@ -21,6 +21,7 @@ from fuzzybn.analysis.asking import (
 )
 from fuzzybn.analysis.batch import run_batch
 from fuzzybn.analysis.comparison.compare import compare, direction
+from fuzzybn.analysis.comparison.diagnosis import close_answer
 from fuzzybn.errors import InputError
 from fuzzybn.factors.scope import as_list
 from fuzzybn.io.metadata import Scenario
@@ -117,7 +118,10 @@ def rank_causes(
     found = as_scenario(model, evidence)
     if not (found.evidence or found.excluded or found.likelihoods):
         raise InputError("ranking causes needs a finding, such as that the unwanted event happened")
-    before = on_top_of(as_scenario(model, given), Scenario(do=found.do))
+    known = as_scenario(model, given)
+    if both := [node for node in nodes_of(found) if node in nodes_of(known)]:
+        raise InputError(f"{both[0]} cannot be both given beforehand and among the findings")
+    before = on_top_of(known, Scenario(do=found.do))
     after = on_top_of(before, found)
     asker.conditions(after)
     work = partial(_cause, asker, before, after)
@@ -126,7 +130,7 @@ def rank_causes(
 
 
 def _marginal(asker: Asker, scenario: Scenario, node: Hashable) -> list[dict[str, Any]]:
-    numbers = asker.answer(node, scenario).numbers
+    numbers = close_answer(asker, node, scenario).numbers
     return [
         {"variable": node, "state": state, **range_cells(number), "probability": number}
         for state, number in zip(asker.states(node), numbers, strict=True)
@@ -143,7 +147,10 @@ def _causes(
     if not isinstance(causes, Mapping):
         causes = {node: asker.states(node) for node in as_list(causes, "causes")}
     if not causes:
-        raise InputError("there is no root above the findings to rank; name the causes")
+        raise InputError(
+            "no open root lies above the findings; observe an effect, such as the unwanted event, "
+            "or name the causes"
+        )
     listed = {node: s if isinstance(s, list) else [s] for node, s in causes.items()}
     return [(n, [asker.event(model, {n: state})[1] for state in listed[n]]) for n in listed]
 
@@ -152,7 +159,7 @@ def _cause(
     asker: Asker, before: Scenario, after: Scenario, cause: tuple[Hashable, list[int]]
 ) -> list[dict[str, Any]]:
     node, states = cause
-    prior, posterior = asker.answer(node, before), asker.answer(node, after)
+    prior, posterior = (close_answer(asker, node, known) for known in (before, after))
     records = []
     for state in states:
         ratio = compare(asker, prior, posterior, state, relative=True)

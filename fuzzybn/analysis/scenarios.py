@@ -21,7 +21,8 @@ from fuzzybn.analysis.asking import (
     range_cells,
 )
 from fuzzybn.analysis.batch import run_batch
-from fuzzybn.analysis.comparison.compare import compare, direction
+from fuzzybn.analysis.comparison.compare import differences, direction
+from fuzzybn.analysis.comparison.diagnosis import close_answer
 from fuzzybn.analysis.scenario_table import read_scenarios
 from fuzzybn.errors import InputError
 from fuzzybn.inference.lr_query import lr_answer, read_order
@@ -166,7 +167,7 @@ class _Study:
     def answer(self, scenario: Scenario) -> Answer:
         asker, node = self.asker, self.node
         if self.method == "bounds":
-            return asker.answer(node, scenario)
+            return close_answer(asker, node, scenario)
         conditions = asker.conditions(scenario, [node])
         question = asker.question([node], conditions)
         order = read_order("greedy", asker.cpds, [node, *conditions.observed])
@@ -185,9 +186,9 @@ class _Study:
         self, name: str, scenario: Scenario, after: Answer | None, error: str = ""
     ) -> list[dict[str, Any]]:
         records = []
-        for state in self.states:
+        changes = self._changes(after) if after else [None] * len(self.states)
+        for state, change in zip(self.states, changes, strict=True):
             number = after.numbers[state] if after else None
-            change = self._change(after, state) if after else None
             way, certain = direction(change)
             records.append(
                 {
@@ -207,17 +208,20 @@ class _Study:
             )
         return records
 
-    def _change(self, after: Answer, state: int) -> FuzzyNumber | None:
+    def _changes(self, after: Answer) -> list[FuzzyNumber | None]:
         assert self.before is not None
         if self.method == "bounds":
-            return compare(self.asker, self.before, after, state)
+            return differences(self.asker, self.before, after, self.states)
         if after is self.before:
-            return FuzzyNumber.of(0)
-        return after.numbers[state] - self.before.numbers[state]
+            return [FuzzyNumber.of(0)] * len(self.states)
+        return [after.numbers[state] - self.before.numbers[state] for state in self.states]
 
 
 def _named(model: Any, asker: Asker, scenarios: Any) -> dict[Any, Scenario]:
     """Bring every accepted form to a mapping. Unnamed scenarios are named by their findings."""
+    is_own = isinstance(scenarios, str) and scenarios in own_scenarios(model)
+    if is_own or isinstance(scenarios, Scenario):
+        scenarios = [scenarios]
     if isinstance(scenarios, str | os.PathLike | pd.DataFrame):
         return read_scenarios(scenarios, model)
     if isinstance(scenarios, Mapping):

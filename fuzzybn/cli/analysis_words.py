@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from decimal import ROUND_HALF_EVEN
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
+import numpy as np
 import pandas as pd
 
 from fuzzybn.cli.answers import range_text, rounded
@@ -17,16 +18,22 @@ from fuzzybn.io.table_writer import table_text
 from fuzzybn.io.text import printable
 from fuzzybn.numbers import FuzzyNumber
 
+if TYPE_CHECKING:
+    from fuzzybn.analysis import ExtremeTables
+
 _OBJECTS = ["probability", "change", "ratio", "prior", "posterior", "witness"]
 _DIRECTIONS = {
+    "never down": "Never down: no allowed numbers give a fall, but some may give no change.",
+    "never up": "Never up: no allowed numbers give a rise, but some may give no change.",
     "either": "Either: some allowed numbers give a rise, and others a fall.",
     "undecided": "Undecided: neither a sure direction nor both were shown; --effort high may tell.",
 }
 _NOT_EXACT = (
-    "A range marked * is guaranteed, but the true one may be narrower. --effort high may close\n"
-    "the gap, and --format csv gives the ends that are known to be attained."
+    "A range marked * is guaranteed, but the true one may be narrower. --effort high may narrow\n"
+    "it, and --format csv gives the ends that are known to be attained."
 )
 _EXACT = "Every range is exact: the model's numbers allow both its ends, and nothing outside it."
+_MAY_GO_FURTHER = "Other allowed numbers may go further; --effort high looks harder."
 _APPROXIMATE = (
     "L-R arithmetic only approximates the ranges, and subtracts them as if they were unrelated.\n"
     "Leave out --method lr for the true ranges and directions."
@@ -51,25 +58,26 @@ def show(
 
 def what_if_words(table: pd.DataFrame) -> str:
     """Put each scenario beside its change from the baseline, with a table for each state."""
-    blocks, first = [], table.scenario.iloc[0]
+    first, blocks = table.iloc[0], []
+    is_bounded = not first.probability.is_approximate
     for _, rows in table.groupby(table.state.map(repr), sort=False):
-        records = [
-            {"scenario": row.scenario, **_cells(row.probability, "most plausible", "range")}
-            | _cells(
-                None if row.scenario == first else row.change, "change", "range of change", "+"
+        records = []
+        for row in rows.itertuples():
+            change = None if row.scenario == first.scenario else row.change
+            records.append(
+                {"scenario": row.scenario, **_cells(row.probability, "most plausible", "range")}
+                | _cells(change, "change", "range of change", "+")
+                | ({"direction": "" if change is None else row.direction} if is_bounded else {})
             )
-            | {"direction": "" if row.scenario == first or row.change is None else row.direction}
-            for row in rows.itertuples()
-        ]
-        event = f"{rows.variable.iloc[0]}={rows.state.iloc[0]}"
+        event = f"{first.variable}={rows.state.iloc[0]}"
         blocks.append(f"Probability of {event}\n{_table(records)}")
     failed = table[table.error != ""].drop_duplicates("scenario")
     notes = [f"{name}: {error}." for name, error in zip(failed.scenario, failed.error, strict=True)]
-    numbers = [*table.probability, *table.change]
-    if not table.probability.iloc[0].is_approximate:
-        notes.append(f"A change compares a scenario with {first!r} under the same numbers.")
+    if is_bounded:
+        baseline = f"{first.scenario!r} ({first.findings})".removesuffix(" ()")
+        notes.append(f"A change compares a scenario with {baseline} under the same numbers.")
         notes += _direction_notes(table)
-    return "\n".join([*blocks, *notes, _exactness(numbers)])
+    return "\n".join([*blocks, *notes, _exactness([*table.probability, *table.change])])
 
 
 def marginals_words(table: pd.DataFrame) -> str:
@@ -84,7 +92,7 @@ def marginals_words(table: pd.DataFrame) -> str:
     return f"{_table(records)}\n{_exactness(table.probability)}"
 
 
-def causes_words(table: pd.DataFrame) -> str:
+def causes_words(table: pd.DataFrame, known: str = "") -> str:
     """List the causes with their priors, posteriors and ratios of variation."""
     records = [
         {"rank": row.rank, "cause": f"{row.variable}={row.state}"}
@@ -94,14 +102,17 @@ def causes_words(table: pd.DataFrame) -> str:
         for row in table.itertuples()
     ]
     meaning = "The ratio of variation is (posterior - prior) / prior, under the same numbers."
+    if known:
+        meaning += f"\nBoth the prior and the posterior are given {known}."
     return "\n".join([_table(records), meaning, *_direction_notes(table), _exactness(table.ratio)])
 
 
-def likeliest_words(table: pd.DataFrame) -> str:
+def likeliest_words(table: pd.DataFrame, nodes: list[Any]) -> str:
     """List the verdict on each state."""
+    heading = ", ".join(map(str, nodes))
     records = [
         {
-            "state": ", ".join(map(str, row.state)) if type(row.state) is tuple else str(row.state),
+            f"state of {heading}": ", ".join(map(str, row.state if nodes[1:] else [row.state])),
             "most plausible": _point(row.mode),
             "range": range_text(row.low, row.high),
             "could be first": row.verdict,
@@ -114,9 +125,9 @@ def likeliest_words(table: pd.DataFrame) -> str:
     return f"{_table(records)}\n{meaning}"
 
 
-def rows_words(table: pd.DataFrame, alpha: float) -> str:
+def rows_words(table: pd.DataFrame, event: str, alpha: float) -> str:
     """List the rows that are most worth asking about again."""
-    now = f"The range is now {range_text(*table.attrs['probability'].cut(alpha))}."
+    now = f"The probability of {event} is now {range_text(*table.attrs['probability'].cut(alpha))}."
     if table.empty:
         return f"{now} No row with a spread bears on it."
     records = [
@@ -129,6 +140,38 @@ def rows_words(table: pd.DataFrame, alpha: float) -> str:
     if not table.exact.all():
         notes.append("A share marked * is an estimate; --format csv gives proved limits for it.")
     return "\n".join([now, "", _table(records), *notes])
+
+
+def witness_words(table: pd.DataFrame, ends: ExtremeTables, event: str) -> str:
+    """List the numbers behind each end of a range."""
+    if table.empty:
+        return f"The probability of {event} is {ends.low.value:.4g}, and no number moves it."
+    headings = ["node", "row", "state", "most plausible", "for the least", "for the greatest"]
+    return "\n".join(
+        [
+            f"The probability of {event} reaches {ends.low.value:.4g} and {ends.high.value:.4g}.",
+            "No allowed numbers go further." if ends.probability.is_exact else _MAY_GO_FURTHER,
+            "",
+            table_text(_without_implied(table).set_axis(headings, axis=1)),
+            "Rows that are not listed stay at their most plausible values.",
+        ]
+    )
+
+
+def event_words(target: Any) -> str:
+    """Name what `read_target` has read."""
+    pairs = target.items() if isinstance(target, dict) else []
+    return "".join(f"{node}={state}" for node, state in pairs) or str(target)
+
+
+def _without_implied(table: pd.DataFrame) -> pd.DataFrame:
+    """Of a node's two states, keep the one that is mostly rarer. The other takes the rest."""
+    implied: list[int] = []
+    for _, own in table[table.row != "likelihood"].groupby(table.node.map(repr)):
+        states = own.state.map(repr)
+        if states.nunique() == 2 and np.allclose(own.groupby("row")["mode"].sum(), 1):
+            implied += own.index[states == own["mode"].groupby(states).sum().idxmax()].tolist()
+    return table.drop(index=implied)
 
 
 def _cells(number: FuzzyNumber | None, point: str, span: str, sign: str = "") -> dict[str, str]:

@@ -6,6 +6,7 @@ description: >
   An operator closes the pump's valves, and then drains it. A second person checks both steps
   before a fitter opens the casing. All numbers are made up.
 target: {Release: yes}
+scale: frequency
 scales:
   frequency:
     seldom: [0.02, 0.05, 0.08]
@@ -24,7 +25,6 @@ nodes:
   Staffing:
     description: Whether the crew is complete
     states: [full, short]
-    scale: frequency
     p: {short: sometimes}
 
   Experience:
@@ -38,7 +38,6 @@ nodes:
   Procedure:
     description: The written isolation plan
     states: [clear, outdated]
-    scale: frequency
     p:
       outdated:
         panel: {E1: sometimes, E2: sometimes, E3: often}
@@ -46,7 +45,6 @@ nodes:
   Labels:
     description: The tags on the valves
     states: [legible, worn]
-    scale: frequency
     p: {worn: sometimes}
 
   # What they do to the operator.
@@ -54,7 +52,6 @@ nodes:
     description: Whether the job is hurried
     states: [low, high]
     parents: [Staffing]
-    scale: frequency
     table:
       - {given: full, p: {high: sometimes}}
       - {given: short, p: {high: mostly}}
@@ -63,13 +60,12 @@ nodes:
     description: Whether tiredness hinders the operator
     states: [no, yes]
     parents: [Shift, Staffing]
-    scale: frequency
     noisy_or:
       active: yes
-      leak: {term: seldom, scale: frequency}
+      leak: seldom
       causes:
-        Shift: {night: {term: often, scale: frequency}}
-        Staffing: {short: {term: sometimes, scale: frequency}}
+        Shift: {night: often}
+        Staffing: {short: sometimes}
 
   # The first task.
   Isolate:
@@ -102,18 +98,22 @@ nodes:
         Procedure: {outdated: [0.01, 0.02, 0.04]}
         TimePressure: {high: [0.005, 0.01, 0.02]}
 
+  # A drain that keeps running often gives an open valve away, so both errors together are worst.
   Unsafe:
     description: The pump is handed over with liquid in it or behind it
     states: [no, yes]
     parents: [Isolate, Drain]
-    gate: {k: or, active: {Unsafe: yes, Isolate: error, Drain: error}}
+    table:
+      - {given: [done, done], p: {yes: 0}}
+      - {given: [done, error], p: {yes: mostly}}
+      - {given: [error, done], p: {yes: sometimes}}
+      - {given: [error, error], p: {yes: 1}}
 
   # The recovery step.
   Checker:
     description: Who checks the isolation
     states: [independent, same crew]
     parents: [Staffing]
-    scale: frequency
     table:
       - {given: full, p: {same crew: seldom}}
       - {given: short, p: {same crew: mostly}}
@@ -153,8 +153,8 @@ nodes:
     noisy_or:
       active: yes
       causes:
-        Opened: {yes: {term: mostly, scale: frequency}}
-        Seat: {passing: {term: often, scale: frequency}}
+        Opened: {yes: mostly}
+        Seat: {passing: often}
 
 scenarios:
   baseline:

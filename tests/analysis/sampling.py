@@ -1,4 +1,4 @@
-"""Probabilities under explicit choices of tables, by summing the joint. Uses none of the library."""
+"""Probabilities under explicit choices of tables, by summing the joint without the library."""
 
 import itertools
 from string import ascii_lowercase
@@ -30,7 +30,7 @@ def sampled_tables(rng, nodes, count, alpha=0):
 
 
 def posteriors(nodes, tables, target, scenario):
-    """The target's distribution for each choice of tables; NaN where the findings are impossible."""
+    """The target's distribution for each choice of tables; NaN where findings are impossible."""
     letter = dict(zip(nodes, ascii_lowercase, strict=False))
     count = len(next(iter(tables.values())))
     operands = {"Z": np.ones(count)}

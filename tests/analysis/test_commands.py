@@ -78,6 +78,25 @@ def test_each_command_prints_words_or_data(line, column, first, words):
     assert words in run(line).stdout
 
 
+def test_the_baselines_findings_are_named():
+    assert "with 'upset' (Emotion=inadequate)" in run("whatif electrician --baseline upset").stdout
+
+
+def test_what_is_given_holds_for_the_prior_of_a_cause():
+    options = "electrician --cause Fatigue=inadequate --given Fitness=inadequate"
+    (cause,) = records(f"causes {options}")
+    (prior,) = records("query electrician -t Fatigue=inadequate -e Fitness=inadequate")
+    assert cause["prior_mode"] == pytest.approx(prior["mode"])
+    assert "are given Fitness=inadequate" in run(f"causes {options}").stdout
+
+
+def test_a_witness_lists_one_of_two_states():
+    text = " ".join(run("witness electrician").stdout.split())
+    assert "Task Attention=adequate error 0.01889 0.0003457 0.03744" in text
+    assert "success" not in text
+    assert "no number moves it" in run("witness electrician --level 1").stdout
+
+
 def test_a_saved_witness_gives_the_end_of_the_range():
     run("witness isolation --save-high worst.yaml")
     worst = FuzzyVariableElimination(FuzzyBayesianNetwork.load("worst.yaml")).query(["Release"])
@@ -100,6 +119,7 @@ def test_the_formula_gives_the_mode_back(electrician):
         ("whatif electrician --sheet Plans", "--scenarios"),
         ("whatif electrician -t Task,Emotion", "one node"),
         ("whatif electrician -j 0", "n_jobs"),
+        ("causes electrician --given Mood=low", "--given Mood=low"),
         ("influence electrician -t Task", "which state"),
         ("witness electrician --save-low a.yaml --save-high a.yaml", "different files"),
         ("formula electrician --entry Emotion=adequate", "NAME:NODE=STATE"),

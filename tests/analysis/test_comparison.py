@@ -142,6 +142,9 @@ def test_a_tiny_change_keeps_its_digits(route):
     )
     change = what_if(model, {"A": 0}, [Scenario(do={"F": 0})]).change[1]
     assert change.cut(0) == pytest.approx((0.7e-15, 3.15e-15), rel=1e-6, abs=0)
+    nearly_sure = what_if(model, {"A": 1}, [Scenario(do={"F": 0})]).iloc[1]
+    assert nearly_sure.change.cut(0) == pytest.approx((-3.15e-15, -0.7e-15), rel=1e-6, abs=0)
+    assert nearly_sure.direction == "down"
 
 
 def test_a_fuzzy_likelihood_in_both_sides_is_one_finding():

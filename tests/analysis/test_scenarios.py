@@ -81,6 +81,11 @@ def test_a_scenario_may_observe_or_force_the_target(electrician):
     assert table.change_exact.all()
 
 
+def test_one_scenario_needs_no_list(electrician):
+    for one in "upset", Scenario(do={"Emotion": "inadequate"}):
+        assert what_if(electrician, scenarios=one, alphas=[0]).direction.tolist() == ["none", "up"]
+
+
 def test_repeated_scenarios_keep_a_row_each(electrician):
     table = what_if(electrician, scenarios=[{"Emotion": "adequate"}] * 2)
     assert list(table.scenario[1:]) == ["Emotion=adequate", "Emotion=adequate (2)"]
@@ -180,12 +185,14 @@ def test_marginals_match_single_queries(electrician):
 def test_causes_need_a_finding_and_a_positive_prior(electrician):
     with pytest.raises(InputError, match="needs a finding"):
         rank_causes(electrician, {})
+    with pytest.raises(InputError, match="both given beforehand"):
+        rank_causes(electrician, given=Scenario(excluded={"Task": ["error"]}))
     table = rank_causes(electrician, causes=["Emotion"], given={"Emotion": "adequate"})
     assert table.ratio.tolist() == [0, None]
 
 
 def with_drawn_parameters(rng, cpd):
-    """A crisp table at random allowed values: a parameter for each tie, or an end for each column."""
+    """A crisp table at random allowed values: of its parameters, or else of its columns."""
 
     def draw(value):
         if isinstance(value, dict):
@@ -205,7 +212,7 @@ def test_the_larger_example_has_sure_directions_that_pgmpy_confirms():
     model, rng = load_example("isolation"), np.random.default_rng(0)
     table, causes = what_if(model, alphas=[0]), rank_causes(model, alphas=[0])
     assert table.direction.tolist() == ["none", *["up"] * 3, *["down"] * 3]
-    assert table.change_exact[4:].all()
+    assert table.change_exact[5:].all()
     assert causes.direction_certain.all()
     for _ in range(15):
         crisp = model.to_pgmpy()

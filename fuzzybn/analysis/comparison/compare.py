@@ -59,6 +59,24 @@ def compare(
     return bracketed(levels, 0.0 if abs(mode) <= noise[-1] else mode, outer, inner)
 
 
+def differences(
+    asker: Asker, before: Answer, after: Answer, states: list[int]
+) -> list[FuzzyNumber | None]:
+    """Return the range of ``after - before`` for some states.
+
+    Of two states, only the rarer is compared, since a tiny change keeps its digits there.
+    """
+    if len(before.numbers) != 2:
+        return [compare(asker, before, after, state) for state in states]
+    rarer = int(np.argmin(before.question.posterior + after.question.posterior))
+    own, levels = compare(asker, before, after, rarer), asker.settings.levels
+    if own is None:
+        return [None] * len(states)
+    turned = (-read(own, levels)[::-1] for read in (guaranteed, attained))
+    other = bracketed(levels, 0.0 - own.mode, *turned)
+    return [own if state == rarer else other for state in states]
+
+
 def direction(change: FuzzyNumber | None) -> tuple[str, bool]:
     """Say which way a change goes over all allowed tables, and whether it always goes that way."""
     if change is None or change.is_approximate:

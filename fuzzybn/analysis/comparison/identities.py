@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 
 import numpy as np
 
@@ -63,8 +63,10 @@ def by_one_finding(
     at = asker.states(node).index(seen)
     if any(other.name == node for other in before.question.nodes):
         _against_opposite(asker, after, state, asker.answer(node, base), at, bracket)
-    else:
-        _swapped(asker, before, state, node, at, bracket)
+        return
+    prior = guaranteed(before.numbers[state], asker.settings.levels)
+    for on, off in likelihood_ratios(asker, before, state, node, at):
+        bracket.narrow(_updated(prior, on, off, bracket.relative))
 
 
 def _against_opposite(
@@ -84,10 +86,13 @@ def _against_opposite(
         bracket.narrow(_hull(rest[:, None] * gap))
 
 
-def _swapped(
-    asker: Asker, before: Answer, state: int, node: Hashable, at: int, bracket: Bracket
-) -> None:
-    """Use that a finding e multiplies the odds on the event q by ``P(e|q) / P(e|not q)``."""
+def likelihood_ratios(
+    asker: Asker, before: Answer, state: int, node: Hashable, at: int
+) -> Iterator[tuple[Floats, Floats]]:
+    """Yield ranges of a dividend and a divisor whose quotient is ``P(e|q) / P(e|not q)``.
+
+    A further finding e, that `node` is in the state `at`, multiplies the odds on q by that.
+    """
     modes, levels = before.question.posterior, asker.settings.levels
     if not (modes[state] and np.delete(modes, state).any()):
         return
@@ -96,11 +101,9 @@ def _swapped(
         asker.answer(node, _given(asker, before.scenario, before.node, event, holds))
         for holds in (True, False)
     )
-    prior = guaranteed(before.numbers[state], levels)
-    on, off = (guaranteed(answer.numbers[at], levels) for answer in (if_so, if_not))
-    bracket.narrow(_updated(prior, on, off, bracket.relative))
+    yield guaranteed(if_so.numbers[at], levels), guaranteed(if_not.numbers[at], levels)
     if (rise := coupled_change(asker, if_not, if_so, at, relative=True)) is not None:
-        bracket.narrow(_updated(prior, 1 + rise, np.ones_like(rise), bracket.relative))
+        yield 1 + rise, np.ones_like(rise)
 
 
 def _hull(values: Floats) -> Floats:

@@ -25,11 +25,14 @@ _FORM = "NAME:NODE=STATE[|PARENT=STATE,...]"
 @shared.scenario_option
 @shared.model_options
 def command(target: str | None, texts: tuple[str, ...], output_format: str, **options: Any) -> None:
-    """Write a probability as a formula, with other entries at their most plausible values."""
+    """Write a probability as a formula in a few entries.
+
+    All other entries stay at their most plausible values.
+    """
     import pandas as pd
 
     from fuzzybn.analysis import posterior_formula
-    from fuzzybn.cli.analysis_words import show
+    from fuzzybn.cli.analysis_words import event_words, show
     from fuzzybn.cli.arguments import read_scenario
 
     model, findings = shared.read_inputs(options)
@@ -43,6 +46,8 @@ def command(target: str | None, texts: tuple[str, ...], output_format: str, **op
             entries[name] = read_scenario(model, evidence=parts).evidence
         except InputError as error:
             raise InputError(str(error).replace("--evidence", "--entry", 1)) from None
-    formula = posterior_formula(model, entries, shared.read_target(model, target), findings)
+    event = shared.read_target(model, target)
+    formula = posterior_formula(model, entries, event, findings)
     table = pd.DataFrame({"formula": [str(formula)]})
-    show(table, lambda _: str(formula.evalf(4)), model, findings, output_format)
+    words = f"P({event_words(event)}) = {formula.evalf(4)}"
+    show(table, lambda _: words, model, findings, output_format)

@@ -19,11 +19,15 @@ from fuzzybn.cli import analysis_options as shared
 @shared.effort_option
 @shared.jobs_option
 def command(target: str | None, top: int | None, output_format: str, **options: Any) -> None:
-    """Rank the tables' rows by how much knowing each would narrow the answer."""
+    """Tell which numbers are most worth asking about again.
+
+    It ranks the tables' rows by how much knowing each would narrow the answer's range.
+    """
     from fuzzybn.analysis import rank_rows
-    from fuzzybn.cli.analysis_words import rows_words, show
+    from fuzzybn.cli.analysis_words import event_words, rows_words, show
 
     model, findings = shared.read_inputs(options)
-    result = rank_rows(model, shared.read_target(model, target), findings, **options)
-    words = partial(rows_words, alpha=options["alpha"])
+    event = shared.read_target(model, target)
+    result = rank_rows(model, event, findings, **options)
+    words = partial(rows_words, event=event_words(event), alpha=options["alpha"])
     show(result.iloc[:top], words, model, findings, output_format)

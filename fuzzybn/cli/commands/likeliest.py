@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import click
@@ -23,11 +24,12 @@ from fuzzybn.cli import analysis_options as shared
 @shared.level_option
 @shared.effort_option
 def command(targets: tuple[str, ...], output_format: str, **options: Any) -> None:
-    """Tell which states the model's numbers allow to be the most probable."""
+    """Tell which states could be the most probable."""
     from fuzzybn.analysis import could_be_most_probable
     from fuzzybn.cli.analysis_words import likeliest_words, show
     from fuzzybn.cli.arguments import read_targets
 
     model, findings = shared.read_inputs(options)
-    result = could_be_most_probable(model, list(read_targets(model, targets)), findings, **options)
-    show(result, likeliest_words, model, findings, output_format)
+    nodes = list(read_targets(model, targets))
+    result = could_be_most_probable(model, nodes, findings, **options)
+    show(result, partial(likeliest_words, nodes=nodes), model, findings, output_format)

@@ -17,7 +17,9 @@ from fuzzybn.errors import InputError
 )
 @click.option("--sheet", metavar="NAME", help="The workbook's sheet, if several hold scenarios.")
 @click.option("--encoding", metavar="NAME", help="The CSV file's encoding, if it is not detected.")
-@click.option("--scenario", "names", multiple=True, metavar="NAME", help="Only this scenario.")
+@click.option(
+    "--scenario", "names", multiple=True, metavar="NAME", help="Run only this one. May be repeated."
+)
 @click.option("--each-finding", is_flag=True, help="Observe each state of each node in turn.")
 @click.option("--each-action", is_flag=True, help="Force each state of each cause in turn.")
 @click.option("--baseline", metavar="NAME", help="Compare with this scenario.")
@@ -31,7 +33,7 @@ from fuzzybn.errors import InputError
 @shared.effort_option
 @shared.jobs_option
 def command(target: str | None, output_format: str, **options: Any) -> None:
-    """Show what would change a probability, by how much, and how surely.
+    """Show what would change a probability, and how surely.
 
     MODEL is a model file or the name of an example. By default its own scenarios are run or, if it
     has none, each finding in turn. Findings given here hold in every scenario.

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import os
+from functools import partial
 from typing import Any
 
 import click
 
 from fuzzybn.cli import analysis_options as shared
 from fuzzybn.errors import InputError
-
-_UNPROVED = "Others may go further; --effort high looks harder."
 
 
 @click.command("witness")
@@ -22,29 +21,24 @@ _UNPROVED = "Others may go further; --effort high looks harder."
 @shared.level_option
 @shared.effort_option
 def command(target: str | None, output_format: str, **options: Any) -> None:
-    """Show the numbers that give each end of a probability's range.
+    """Show the numbers behind each end of a range.
 
     The saved networks are crisp. A file's suffix names its format: .yaml, .bif, .xdsl and so on.
     """
     from fuzzybn.analysis import extreme_tables
-    from fuzzybn.cli.analysis_words import show
-    from fuzzybn.io import table_text, write_model
+    from fuzzybn.cli.analysis_words import event_words, show, witness_words
+    from fuzzybn.io import write_model
 
     paths = options.pop("save_low"), options.pop("save_high")
     files = [os.path.realpath(path) for path in (options["model_name"], *paths) if path]
     if len(set(files)) < len(files):
         raise InputError("the model, --save-low and --save-high must be different files")
     model, findings = shared.read_inputs(options)
-    ends = extreme_tables(model, shared.read_target(model, target), findings, **options)
+    event = shared.read_target(model, target)
+    ends = extreme_tables(model, event, findings, **options)
     for path, end in zip(paths, (ends.low, ends.high), strict=True):
         if path:
             write_model(end.network, path)
             click.echo(f"Wrote {path}", err=True)
-
-    def words(table: Any) -> str:
-        heading = f"These numbers give {ends.low.value:.4g} and {ends.high.value:.4g}."
-        reach = "No allowed numbers go further." if ends.probability.is_exact else _UNPROVED
-        table = table.set_axis(["node", "row", "state", "most plausible", "low", "high"], axis=1)
-        return f"{heading} {reach}\n\n{table_text(table)}\nAll others are at their most plausible."
-
+    words = partial(witness_words, ends=ends, event=event_words(event))
     show(ends.to_frame(), words, model, findings, output_format)
