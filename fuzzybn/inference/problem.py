@@ -8,13 +8,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzybn.numbers.arithmetic import Floats
 from fuzzybn.numbers.array import FuzzyArray
 
 Scope = tuple[int, ...]
 
-_SAFE_LOG = math.log(1e-200)
+SAFE_PROBABILITY = 1e-200
+_SAFE_LOG = math.log(SAFE_PROBABILITY)
+_FEWEST_SPARSE_STATES = 6
 
 
 @dataclass(frozen=True)
@@ -53,13 +56,27 @@ class Table:
         """Whether it leaves anything to choose."""
         return len(self.mode) > 1 and not self.entries.is_crisp
 
+    @cached_property
+    def support(self) -> NDArray[np.intp] | None:
+        """For a sparse table, equally many states of each column, with all that it can take."""
+        if self.observed is not None or len(self.mode) < _FEWEST_SPARSE_STATES:
+            return None
+        impossible = self.entries.upper[0] == 0
+        most = len(impossible) - impossible.sum(axis=0).min()
+        order = np.argsort(impossible, axis=0, kind="stable")
+        return order[:most] if 2 * most <= len(impossible) else None
+
 
 @dataclass(frozen=True)
 class Problem:
-    """Tables in an order that puts parents first, and the variables asked about."""
+    """Tables in an order that puts parents first, and the variables asked about.
+
+    `evidence_is_likely` records that no allowed tables put it below `SAFE_PROBABILITY`.
+    """
 
     tables: tuple[Table, ...]
     targets: Scope
+    evidence_is_likely: bool = False
 
     @cached_property
     def cards(self) -> tuple[int, ...]:
@@ -81,6 +98,8 @@ class Problem:
         It cannot when the evidence is always likelier than 1e-200, nor when every positive term
         of its probability is.
         """
+        if self.evidence_is_likely:
+            return False
         findings = [table for table in self.tables if table.observed is not None]
         least = [table.entries.lower[0, table.observed].min() for table in findings]
         if all(least) and sum(map(math.log, least)) > _SAFE_LOG:
@@ -99,10 +118,15 @@ class Problem:
 
     def modes(self) -> list[Floats]:
         """Return the modal tables, cut to the observed state, as a batch of one."""
-        return [
-            (table.mode if table.observed is None else table.mode[[table.observed]])[..., None]
-            for table in self.tables
-        ]
+        return [_cut(table, table.mode) for table in self.tables]
+
+    def lower_ends(self) -> list[Floats]:
+        """Return the least value of every entry, laid out as `modes` is."""
+        return [_cut(table, table.entries.lower[0]) for table in self.tables]
+
+
+def _cut(table: Table, values: Floats) -> Floats:
+    return (values if table.observed is None else values[[table.observed]])[..., None]
 
 
 def _lowest_entries(table: Table) -> Floats:

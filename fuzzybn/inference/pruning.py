@@ -79,7 +79,7 @@ def split(nodes: list[Node], targets: Iterable[Hashable]) -> tuple[list[Node], l
 
 
 def as_problem(nodes: Sequence[Node], targets: Iterable[Hashable] = ()) -> Problem:
-    """Number the nodes by position, and slice their tables."""
+    """Slice the nodes' tables, and name each variable by its position."""
     number = {node.name: position for position, node in enumerate(nodes)}
     tables = []
     for node in nodes:

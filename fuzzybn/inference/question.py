@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fuzzybn.errors import FuzzyWarning, ImpossibleEvidenceError
 from fuzzybn.factors.scope import Scope
 from fuzzybn.inference import memory, support
 from fuzzybn.inference.conditions import Conditions, Cpds
 from fuzzybn.inference.contraction import Contraction
-from fuzzybn.inference.problem import Problem
+from fuzzybn.inference.problem import SAFE_PROBABILITY, Problem
 from fuzzybn.inference.pruning import Node, as_problem, relevant_nodes, split
 from fuzzybn.inference.wide import floats, signs
 from fuzzybn.numbers.arithmetic import Floats
+
+_WORTH_TESTING_UNDERFLOW = 20_000  # multiplications
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class Question:
         """Prune a query, and refuse it if it is too large or its evidence is impossible."""
         nodes, dropped = split(relevant_nodes(cpds, scope, conditions), scope)
         problem, others = as_problem(nodes, scope), [as_problem(part) for part in dropped]
-        contraction = Contraction(problem)
+        problem, contraction = _planned(problem, memory_limit)
         memory.require(
             contraction.peak + 8 * len(levels) * problem.size(problem.targets), memory_limit
         )
@@ -62,6 +64,18 @@ class Question:
         return cls(scope, nodes, problem, contraction, posterior, top_level, parts)
 
 
+def _planned(problem: Problem, memory_limit: float) -> tuple[Problem, Contraction]:
+    """Plan the contraction, in plain numbers if a large problem proves not to underflow."""
+    contraction = Contraction(problem)
+    if problem.may_underflow and contraction.work > _WORTH_TESTING_UNDERFLOW:
+        hopeful = replace(problem, evidence_is_likely=True)
+        plain = Contraction(hopeful)
+        memory.require(plain.peak, memory_limit)
+        if plain.joint(hopeful.lower_ends()).sum() > SAFE_PROBABILITY:
+            return hopeful, plain
+    return problem, contraction
+
+
 def impossible(conditions: Conditions, tables: str) -> ImpossibleEvidenceError:
     """Return the error for evidence that has probability zero under some `tables`."""
     return ImpossibleEvidenceError(f"the evidence ({conditions}) is impossible under {tables}")
@@ -74,7 +88,7 @@ def _top_level(parts: list[Problem], conditions: Conditions, levels: Floats, lim
     warnings.warn(
         f"the evidence ({conditions}) is impossible under the most plausible tables, but other "
         f"allowed tables permit it. The ranges cover those; the most plausible value is taken at "
-        f"level {level:g}, the highest that permits the evidence, and higher levels repeat that one",
+        f"level {level:g}, the highest that permits the evidence, and higher levels repeat it",
         FuzzyWarning,
         stacklevel=5,
     )

@@ -49,7 +49,7 @@ def highest_possible_level(
 
 
 def centred(problem: Problem, level: float) -> Problem:
-    """Return the problem with the centre of one level in place of modes that have needless zeros."""
+    """Put the centre of one level in place of modes that have needless zeros."""
     return replace(problem, tables=tuple(_centred(table, level) for table in problem.tables))
 
 

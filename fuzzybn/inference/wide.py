@@ -78,6 +78,12 @@ def floats(numbers: Numbers) -> Floats:
     return _scaled(numbers.mantissa, numbers.exponent) if isinstance(numbers, Wide) else numbers
 
 
+def from_logs(logs: Floats) -> Wide:
+    """Return the numbers that have these natural logarithms."""
+    exponent, fraction = np.divmod(np.where(logs == -np.inf, 0, logs) / np.log(2), 1)
+    return Wide(np.where(logs == -np.inf, 0, np.exp2(fraction)), exponent.astype(np.int64))
+
+
 def signs(numbers: Numbers) -> Floats:
     """Return plain numbers with the same signs and zeros."""
     return numbers.mantissa if isinstance(numbers, Wide) else numbers

@@ -1,5 +1,6 @@
-"""True ranges by brute force, and random networks to try them on. Shares no code with the engine."""
+"""True ranges by brute force, sharing no code with the engine, and random networks to try."""
 
+import graphlib
 import itertools
 import math
 from dataclasses import dataclass
@@ -84,17 +85,34 @@ def indicators(nodes, evidence):
     return {name: np.eye(nodes[name].states)[state] for name, state in evidence.items()}
 
 
-def random_nodes(rng, most_combinations, size=None, zeros=False, most_states=3):
-    """A network with loops whose entries are thousandths, so that the oracle's sums are exact."""
-    names = [f"N{i}" for i in range(size or rng.integers(3, 7))]
+def random_parents(rng, size, loops):
+    names = [f"N{i}" for i in range(size)]
+    parents = {name: [] for name in names}
+    for at, name in enumerate(names[1:], 1):
+        if loops:
+            count = rng.choice([1, 2, 2, 3]) if rng.random() < 0.9 else 0
+            parents[name] = rng.permutation(names[:at])[:count].tolist()
+        else:
+            parent, child = rng.permutation([name, rng.choice(names[:at])]).tolist()
+            parents[child].append(parent)
+    return {name: parents[name] for name in graphlib.TopologicalSorter(parents).static_order()}
+
+
+def random_sparse_nodes(rng):
+    """Eight-state nodes whose columns have three possible states, a few of them uncertain."""
     nodes = {}
-    for at, name in enumerate(names):
-        parents = [
-            str(p)
-            for p in rng.permutation(names[:at])[
-                : rng.choice([1, 2, 2, 3]) if rng.random() < 0.9 else 0
-            ]
-        ]
+    for name, parents in random_parents(rng, 4, loops=True).items():
+        columns = [rng.permutation([0.2, 0.3, 0.5, *[0] * 5]) for _ in range(8 ** len(parents[:2]))]
+        nodes[name] = Node(parents[:2], np.repeat(np.array(columns).T[..., None], 3, axis=2))
+        entries = nodes[name].vertices[:, rng.integers(len(columns))]
+        entries[entries[:, 1] > 0] += [-0.2, 0, 0.2]
+    return nodes
+
+
+def random_nodes(rng, most_combinations, size=None, zeros=False, most_states=3, loops=True):
+    """A network whose entries are thousandths, so that the oracle's sums are exact."""
+    nodes = {}
+    for name, parents in random_parents(rng, size or rng.integers(3, 7), loops).items():
         states, columns = (
             rng.integers(2, most_states + 1),
             math.prod(nodes[p].states for p in parents),

@@ -89,7 +89,7 @@ def evaluate(contraction: Contraction, box: Box, goals: Goals, choice: Choice) -
 
 
 def climb(contraction: Contraction, steps: Steps, goals: Goals, start: Choice, sweeps: int) -> Best:
-    """Improve `start`, which may have one row for all, evaluating at most `sweeps` further times."""
+    """Improve `start`, which may have one row for all, in at most `sweeps` more evaluations."""
     count = len(goals)
     choice = [np.broadcast_to(part, (*part.shape[:-1], count)).copy() for part in start]
     best = Best(choice, np.full(count, -np.inf), np.zeros(count))

@@ -14,6 +14,7 @@ from fuzzybn.numbers.arithmetic import Floats
 ROUNDING = 4 * np.finfo(float).eps
 
 _MOST_STATES_BY_COMPARISON = 7  # above this, sorting beats comparing all pairs
+_MOST_GAIN_BY_SHARING = 4
 
 
 class Columns:
@@ -42,6 +43,10 @@ class Columns:
         Returns the column that each part comes from, and the parts.
         """
         return np.arange(self.data.shape[1]), self
+
+    def on_states(self, states: NDArray[np.intp]) -> Columns:
+        """Keep some states of each column, which must include all that it can take."""
+        return Columns(np.take_along_axis(self.data, states[..., None], axis=0))
 
 
 class Segments(Columns):
@@ -124,6 +129,12 @@ class Polytopes(Columns):
         width[:, mass == 0] = 0
         return origin, split
 
+    def on_states(self, states: NDArray[np.intp]) -> Columns:
+        """Keep some states of each column, which must include all that it can take."""
+        lower, width, mass = self.parts
+        kept = [np.take_along_axis(part, states[..., None], axis=0) for part in (lower, width)]
+        return Polytopes(np.concatenate([*kept, mass[None]]))
+
 
 def polytopes(mode: Floats, lower: Floats, upper: Floats) -> Polytopes:
     """Describe the distributions between `lower` and `upper`, which hold `mode`.
@@ -166,7 +177,9 @@ def _snapped(move: Floats, opposite_moves: Floats, slack: Floats) -> Floats:
 def _width_ahead(width: Floats, payoff: Floats) -> Floats:
     """Sum, for each state, the widths of the states that are served before it."""
     states = len(payoff)
-    if states <= _MOST_STATES_BY_COMPARISON:
+    # All pairs are compared once for the columns that share a payoff, and that is far quicker.
+    sharing = np.broadcast(width, payoff).size // payoff.size
+    if states <= _MOST_STATES_BY_COMPARISON * min(sharing, _MOST_GAIN_BY_SHARING):
         ahead = np.empty((states, *payoff.shape))
         for state in range(states):
             np.greater(payoff[state], payoff[: state + 1], out=ahead[state, : state + 1])

@@ -15,8 +15,11 @@ from operator import mul
 import numpy as np
 
 from fuzzybn.inference.bounds.box import Box, Rows
+from fuzzybn.inference.bounds.columns import Columns
 from fuzzybn.inference.bounds.goals import UNBOUNDED, Goals
 from fuzzybn.inference.bounds.plan import Bucket, Inflow, Plan
+from fuzzybn.inference.bounds.polytree import enclose_polytree
+from fuzzybn.inference.problem import Problem
 from fuzzybn.inference.wide import (
     Numbers,
     Wide,
@@ -34,31 +37,44 @@ Pass = Callable[[Rows, Floats], tuple[Numbers, Numbers]]
 """Takes rows and a trial value for each; gives the bound, and how fast it falls in that value."""
 
 _OVERSHOOT = 0.02
+_TRIES, _TRIES_WHEN_RELAXED = 40, 8
 
 
-def enclose(
-    plan: Plan, levels: Box, level: Rows, goals: Goals, start: Floats, wide: bool
+class Enclosure:
+    """Bounds goals at some levels, by passes in the order of `plan` or else as a polytree."""
+
+    def __init__(self, problem: Problem, plan: Plan | None, levels: Floats) -> None:
+        self.problem, self.plan, self.levels = problem, plan, levels
+        self.box = Box.of(problem, levels)
+        self._likelihoods: dict[int, Numbers] | None = None
+
+    def bound(self, level: Rows, goals: Goals, start: Floats) -> Floats:
+        """Return a bound on each goal, not below `start`. Row ``i`` is at ``levels[level[i]]``."""
+        plan, count = self.plan, len(self.levels)
+        if plan is None:
+            return np.maximum(enclose_polytree(self.problem, self.box, level, goals), start)
+        if self._likelihoods is None:
+            twice = self.box.take(np.tile(np.arange(count), 2))
+            self._likelihoods = _likelihoods(self.problem, plan, twice, count)
+        likelihoods, buckets = self._likelihoods, [b for b in plan.buckets if b.signed]
+
+        def run(rows: Rows, trial: Floats) -> tuple[Numbers, Numbers]:
+            chosen = goals.take(rows)
+            base = chosen.base.reshape((*plan.target_shape, -1))
+            payoff = chosen.gain.reshape(base.shape) - trial * base
+            factors = {
+                variable: (both[..., level[rows]], both[..., level[rows] + count])
+                for variable, both in likelihoods.items()
+            }
+            first = (Wide(payoff), Wide(base)) if self.problem.may_underflow else (payoff, base)
+            return signed_pass(buckets, self.box, level[rows], *first, factors)
+
+        return safe_root(run, start, tries=_TRIES_WHEN_RELAXED if plan.relaxed else _TRIES)
+
+
+def safe_root(
+    run: Pass, start: Floats, overshoot: float = _OVERSHOOT, tries: int = _TRIES
 ) -> Floats:
-    """Return a bound on each goal, not below `start`. Row ``i`` is at ``levels[level[i]]``."""
-    used, position = np.unique(level, return_inverse=True)
-    likelihoods = _likelihoods(plan, levels.take(np.concatenate([used, used])), len(used), wide)
-    buckets = [bucket for bucket in plan.buckets if bucket.signed]
-
-    def run(rows: Rows, trial: Floats) -> tuple[Numbers, Numbers]:
-        chosen = goals.take(rows)
-        base = chosen.base.reshape((*plan.target_shape, -1))
-        payoff = chosen.gain.reshape(base.shape) - trial * base
-        factors = {
-            variable: (both[..., position[rows]], both[..., position[rows] + len(used)])
-            for variable, both in likelihoods.items()
-        }
-        first = (Wide(payoff), Wide(base)) if wide else (payoff, base)
-        return signed_pass(buckets, levels, level[rows], *first, factors)
-
-    return safe_root(run, start)
-
-
-def safe_root(run: Pass, start: Floats, overshoot: float = _OVERSHOOT, tries: int = 40) -> Floats:
     """Return values, not below `start`, at which the true maximum is proved not to be positive.
 
     Newton's steps approach a convex function's root from below, so each overshoots a little. Once
@@ -103,12 +119,22 @@ def signed_pass(
         if bucket.likelihoods:
             factor = choose(signs(payoff) > 0, *likelihoods[bucket.variable])
             payoff, base = payoff * factor, base * factor
-        table = box.columns(bucket.variable, bucket.table_shape, rows).best(ranks(payoff))
+        columns = box.columns(bucket.variable, bucket.table_shape, rows)
+        columns, payoff, base = _on_support(bucket, columns, payoff, base)
+        table = columns.best(ranks(payoff))
         payoff, base = weighted_sum(table, payoff), weighted_sum(table, base)
     return payoff, base
 
 
-def _likelihoods(plan: Plan, twice: Box, count: int, wide: bool) -> dict[int, Numbers]:
+def _on_support(bucket: Bucket, columns: Columns, *messages: Numbers) -> tuple:
+    """Keep, of a sparse table and of the messages it meets, the states that each column can take."""
+    if (states := bucket.support) is None:
+        return columns, *messages
+    picked = [m[(states, *np.indices(m.shape[1:-1], sparse=True))] for m in messages]
+    return columns.on_states(states), *picked
+
+
+def _likelihoods(problem: Problem, plan: Plan, twice: Box, count: int) -> dict[int, Numbers]:
     """Return the product of the findings' messages that each signed bucket takes in.
 
     The batch holds `count` levels twice: for the greatest values, and then for the least.
@@ -116,6 +142,9 @@ def _likelihoods(plan: Plan, twice: Box, count: int, wide: bool) -> dict[int, Nu
     direction = np.repeat([1.0, -1.0], count)
     messages: dict[int, Numbers] = {}
     products = {}
+    # A relaxed message has no one scale. Where only the evidence as a whole is known to be likely,
+    # a ratio could overflow.
+    may_rescale = not plan.relaxed and not problem.evidence_is_likely
     for bucket in plan.buckets:
         factors = [
             _arriving(inflow, messages.pop(inflow.source), direction)
@@ -125,12 +154,16 @@ def _likelihoods(plan: Plan, twice: Box, count: int, wide: bool) -> dict[int, Nu
             if factors:
                 products[bucket.variable] = reduce(mul, factors)
             continue
-        one = np.ones((1, *[1] * len(bucket.shape), 2 * count))
-        product = reduce(mul, factors) if factors else Wide(one) if wide else one
+        if not factors or plan.relaxed:
+            one = np.ones((problem.cards[bucket.variable], *[1] * len(bucket.shape), 2 * count))
+            factors.append(Wide(one) if problem.may_underflow else one)
+        product = reduce(mul, factors)
         columns = twice.columns(bucket.variable, bucket.table_shape)
-        if bucket.shape == (2,) and product.shape[:-1] == (2, 1) and signs(product).all():
+        binary = bucket.shape == (2,) and product.shape[:-1] == (2, 1)
+        if may_rescale and binary and signs(product).all():
             messages[bucket.variable] = _binary_ratio(columns.best, product, direction)
         else:
+            columns, product = _on_support(bucket, columns, product)
             table = columns.best(ranks(product) * direction)
             messages[bucket.variable] = weighted_sum(table, product)
     return products

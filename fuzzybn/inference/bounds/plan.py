@@ -13,9 +13,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzybn.inference.problem import Problem, Scope
 from fuzzybn.inference.wide import Numbers
+
+_WORK_PER_PLANNED_STEP, _MOST_ORDERS = 300, 24
 
 PAYOFF = -1
 """The source of the signed message that a pass starts from."""
@@ -36,7 +39,10 @@ class Inflow(NamedTuple):
 
 @dataclass(frozen=True)
 class Bucket:
-    """The step that eliminates one variable and sends a message over `parents + context`."""
+    """The step that eliminates one variable and sends a message over `parents + context`.
+
+    For a sparse table, `support` lists along its first axis the states that each column can take.
+    """
 
     variable: int
     signed: Inflow | None
@@ -46,6 +52,7 @@ class Bucket:
     columns: int
     contexts: int
     size: int
+    support: NDArray[np.intp] | None
 
 
 @dataclass(frozen=True)
@@ -76,22 +83,40 @@ class Plan:
         return max(bucket.size for bucket in self.buckets)
 
 
-def factored_plan(problem: Problem, size_limit: float) -> Plan:
+def affordable_plan(problem: Problem, most_work: float, size_limit: float) -> Plan:
+    """Return a plan within the limits, trying other orders before relaxing any bucket."""
+    plan, bias = _factored_plan(problem, math.inf), None
+    rng = np.random.default_rng(0)
+    for _ in range(min(plan.work // (_WORK_PER_PLANNED_STEP * len(plan.buckets)), _MOST_ORDERS)):
+        other_bias = rng.standard_normal(len(plan.buckets)).tolist()
+        if (other := _factored_plan(problem, math.inf, other_bias)).work < plan.work:
+            plan, bias = other, other_bias
+    limit = min(plan.largest, most_work, size_limit)
+    while (plan.work > most_work or plan.largest > size_limit) and limit >= 1:
+        plan, limit = _factored_plan(problem, limit, bias), limit / 2
+    return plan
+
+
+def _factored_plan(problem: Problem, size_limit: float, bias: list[float] | None = None) -> Plan:
     """Keep the findings' messages apart from the signed one for as long as possible.
 
     Where a bucket would pass `size_limit`, its messages give up context variables, which keeps
-    the bound valid and loosens it.
+    the bound valid and loosens it. `bias` is added to each variable's log cost, to vary the order.
     """
-    planner = _Planner(problem, size_limit)
-    heap = [(planner.cost(variable), variable) for variable in planner.childless()]
+    planner = _Planner(problem, size_limit, sparse=True)
+
+    def cost(variable: int) -> float:
+        return math.log(planner.cost(variable)) + (bias[variable] if bias else 0)
+
+    heap = [(cost(variable), variable) for variable in planner.childless()]
     heapq.heapify(heap)
     while heap:
         queued_cost, variable = heapq.heappop(heap)
-        if (cost := planner.cost(variable)) > queued_cost:
-            heapq.heappush(heap, (cost, variable))
+        if (current := cost(variable)) > queued_cost:
+            heapq.heappush(heap, (current, variable))
             continue
         for freed in planner.eliminate(variable, planner.messages_on(variable)):
-            heapq.heappush(heap, (planner.cost(freed), freed))
+            heapq.heappush(heap, (cost(freed), freed))
     return planner.plan()
 
 
@@ -99,7 +124,7 @@ def chained_plan(problem: Problem, tries: int) -> Plan:
     """Pass one signed message through all variables, in the cheapest of some greedy orders."""
     rng = np.random.default_rng(0)
     orders = [_narrow_order(problem, rng, noise=min(attempt, 1)) for attempt in range(tries)]
-    planner, source = _Planner(problem, math.inf), PAYOFF
+    planner, source = _Planner(problem, math.inf, sparse=False), PAYOFF
     for variable in min(orders)[1]:
         planner.eliminate(variable, [source])
         source = variable
@@ -148,13 +173,14 @@ def _freed(problem: Problem, variable: int, children_left: list[int]) -> list[in
 
 
 class _Planner:
-    def __init__(self, problem: Problem, size_limit: float) -> None:
-        self.problem, self.size_limit = problem, size_limit
+    def __init__(self, problem: Problem, size_limit: float, sparse: bool) -> None:
+        self.problem, self.size_limit, self.sparse = problem, size_limit, sparse
         self.children_left = _children(problem)
         self.scopes: dict[int, Scope] = {PAYOFF: problem.targets}
         self.sources: list[list[int]] = [[] for _ in problem.tables]
         for target in problem.targets:
             self.sources[target].append(PAYOFF)
+        self.given_up: dict[int, set[int]] = {}
         self.signed, self.relaxed = PAYOFF, False
         self.buckets: list[Bucket] = []
 
@@ -175,28 +201,30 @@ class _Planner:
     def eliminate(self, variable: int, sources: list[int]) -> list[int]:
         """Add the variable's bucket, and return the parents that it frees."""
         problem, table = self.problem, self.problem.tables[variable]
-        context = self._within_limit(self.context(variable, sources), table.mode.size)
-        scope = table.parents + context
+        support = table.support if self.sparse else None
+        states = problem.cards[variable] if support is None else len(support)
+        columns = table.mode.shape[1]
+        context = self._within_limit(self.context(variable, sources), states * columns)
+        scope, contexts = table.parents + context, problem.size(context)
+        arriving = {v for source in sources for v in self.scopes[source]}
+        joined = arriving.intersection(scope)
         inflows = {source: self._inflow(source, (variable, *scope)) for source in sources}
         signed = inflows.pop(self.signed, None)
-        columns, contexts = table.mode.shape[1], problem.size(context)
         table_shape = problem.shape(table.parents) + (1,) * len(context)
-        size = problem.cards[variable] * columns * contexts
-        self.buckets.append(
-            Bucket(
-                variable,
-                signed,
-                tuple(inflows.values()),
-                table_shape,
-                problem.shape(scope),
-                columns,
-                contexts,
-                size,
-            )
-        )
-        self.signed = variable if signed else self.signed
+        size = max(states * columns * contexts, problem.size((variable, *joined)))
+        support = support if support is None else support.reshape((states, *table_shape))
+        flows = signed, tuple(inflows.values())
+        shapes = table_shape, problem.shape(scope)
+        self.buckets.append(Bucket(variable, *flows, *shapes, columns, contexts, size, support))
+        if signed:
+            self.signed = variable
+        elif self.relaxed:
+            # A likelihood still varies with what it gives up, so it must meet the signed message
+            # before that is summed out.
+            hidden = arriving.union(*(self.given_up.pop(source, ()) for source in sources))
+            self.given_up[variable] = hidden - {variable, *scope}
         self.scopes[variable] = scope
-        for member in scope:
+        for member in (*scope, *self.given_up.get(variable, ())):
             self.sources[member].append(variable)
         return _freed(problem, variable, self.children_left)
 

@@ -7,25 +7,23 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from fuzzybn.inference import memory
 from fuzzybn.inference.bounds.ascent import Best, Steps, climb
-from fuzzybn.inference.bounds.box import Box, Rows
+from fuzzybn.inference.bounds.box import Rows
 from fuzzybn.inference.bounds.effort import Effort
-from fuzzybn.inference.bounds.enclosure import enclose
+from fuzzybn.inference.bounds.enclosure import Enclosure
 from fuzzybn.inference.bounds.goals import ROUNDING_MARGIN, UNBOUNDED, Goals
-from fuzzybn.inference.bounds.plan import factored_plan
 from fuzzybn.inference.bounds.refine import refine
+from fuzzybn.inference.bounds.schedule import Schedule
 from fuzzybn.inference.bounds.search import Search
 from fuzzybn.inference.bounds.ties import TiedSteps
 from fuzzybn.inference.contraction import Contraction
 from fuzzybn.inference.problem import Problem
 from fuzzybn.numbers.arithmetic import Floats
 
-_BATCH_ENTRIES = 2**24  # larger batches gain no speed
-_COPIES_OF_BUCKET, _COPIES_OF_TABLES = 16, 12
-_PASSES_PER_ENCLOSURE, _PASSES_PER_SWEEP = 20, 3
 _WEIGHT_ABOVE_LEVEL_ZERO = 0.02  # the widest range is the one people read
-_MOST_SWEEPS, _FEWEST_SWEEPS = 40, 2
+
+Cells = tuple[Rows, Rows]
+"""The level and the goal of each row of a batch."""
 
 
 @dataclass
@@ -67,8 +65,10 @@ def maximise(
     crisp = levels >= _level_without_spreads(problem)
     maxima = Maxima(np.where(crisp[:, None], reached, UNBOUNDED), reached, scale, crisp)
     if not crisp.all():
-        solver = _Solver(problem, contraction, goals, levels[~crisp], effort, memory_limit)
-        solver.fill(maxima, witnesses)
+        fuzzy = levels[~crisp]
+        shape = len(fuzzy), len(goals)
+        schedule = Schedule.of(problem, contraction, shape, effort.first_pass, memory_limit)
+        _Solver(problem, contraction, fuzzy, effort, schedule, maxima, witnesses).fill(goals)
     maxima.nest()
     return maxima
 
@@ -80,84 +80,52 @@ def _level_without_spreads(problem: Problem) -> float:
     return 1.0 if arrays else 0.0
 
 
+@dataclass(frozen=True)
 class _Solver:
-    """Shares the budget and the memory among the levels, and works through them in batches."""
+    """Works through the rows of a schedule, and enters what it finds in `maxima`."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        contraction: Contraction,
-        goals: Goals,
-        levels: Floats,
-        effort: Effort,
-        memory_limit: float,
-    ) -> None:
-        self.problem, self.contraction, self.goals = problem, contraction, goals
-        self.levels, self.effort = levels, effort
-        room = memory_limit / memory.BYTES_PER_ENTRY / (4 if problem.may_underflow else 1)
-        affordable = effort.first_pass / _PASSES_PER_ENCLOSURE / len(goals) / 4
-        self.plan = factored_plan(problem, min(room / _COPIES_OF_BUCKET / 4, affordable))
-        tables = _COPIES_OF_TABLES * sum(table.mode.size for table in problem.tables)
-        enclosing = tables + _COPIES_OF_BUCKET * self.plan.largest + 2 * self.plan.held
-        memory.require(enclosing, room * memory.BYTES_PER_ENTRY)
-        self.sweep_work = _PASSES_PER_SWEEP * contraction.work + tables
-        sweeps = effort.first_pass / self.sweep_work / len(goals)
-        can_climb = tables + contraction.stored <= room and sweeps >= 1
-        self.climbed = _spaced(len(levels), sweeps / _FEWEST_SWEEPS) if can_climb else np.arange(0)
-        self.sweeps = int(min(_MOST_SWEEPS, sweeps / max(len(self.climbed), 1)))
-        enclosures = effort.first_pass / _PASSES_PER_ENCLOSURE / self.plan.work / len(goals)
-        self.enclosed = _spaced(len(levels), enclosures)
-        per_row = max(enclosing, (tables + contraction.stored) * can_climb)
-        self.batch = max(1, int(min(room, _BATCH_ENTRIES) // per_row))
-        self.room = min(room, 4 * _BATCH_ENTRIES)
+    problem: Problem
+    contraction: Contraction
+    levels: Floats
+    effort: Effort
+    schedule: Schedule
+    maxima: Maxima
+    keep_witnesses: bool
 
-    def fill(self, maxima: Maxima, witnesses: bool) -> None:
-        both = np.intersect1d(self.climbed, self.enclosed)
-        for levels in both, np.setdiff1d(self.climbed, both), np.setdiff1d(self.enclosed, both):
-            level, goal = np.divmod(np.arange(len(levels) * len(self.goals)), len(self.goals))
-            for start in range(0, len(level), self.batch):
-                rows = slice(start, start + self.batch)
-                share = len(level[rows]) / len(level)
-                self._solve(maxima, levels[level[rows]], goal[rows], share, witnesses)
+    def fill(self, goals: Goals) -> None:
+        enclosure = None
+        for level, goal, share in self.schedule.batches():
+            used, position = np.unique(level, return_inverse=True)
+            if enclosure is None or not np.array_equal(enclosure.levels, self.levels[used]):
+                enclosure = Enclosure(self.problem, self.schedule.plan, self.levels[used])
+            self._solve((level, goal), goals.take(goal), enclosure, position, share)
 
     def _solve(
-        self, maxima: Maxima, level: Rows, goal: Rows, share: float, witnesses: bool
+        self, cell: Cells, goals: Goals, enclosure: Enclosure, position: Rows, share: float
     ) -> None:
-        problem, goals, cell = self.problem, self.goals.take(goal), (level, goal)
-        used, position = np.unique(level, return_inverse=True)
-        by_level = Box.of(problem, self.levels[used])
-        steps, best = Steps(by_level.take(position)), None
-        if level[0] in self.climbed:
-            best = climb(self.contraction, steps, goals, steps.start(), self.sweeps)
-        value, scale = (
-            (best.value, best.scale) if best else (maxima.reached[cell], maxima.scale[cell])
-        )
-        if level[0] in self.enclosed:
-            start = value + ROUNDING_MARGIN * scale
-            bound = enclose(self.plan, by_level, position, goals, start, problem.may_underflow)
-            if best:
-                weight = np.where(self.levels[level] == 0, 1, _WEIGHT_ABOVE_LEVEL_ZERO)
-                modal = maxima.reached[cell]
-                search = Search(
-                    problem,
-                    self.contraction,
-                    steps.box,
-                    goals,
-                    best,
-                    bound,
-                    modal,
-                    weight,
-                    self.room,
-                )
-                refine(search, level, self.effort, share)
+        maxima, level, problem = self.maxima, cell[0], self.problem
+        if level[0] not in self.schedule.climbed:
+            start = maxima.reached[cell] + ROUNDING_MARGIN * maxima.scale[cell]
+            maxima.bound[cell] = enclosure.bound(position, goals, start)
+            return
+        steps = Steps(enclosure.box.take(position))
+        best = self._climb(steps, goals)
+        if level[0] in self.schedule.enclosed:
+            bound = enclosure.bound(position, goals, best.value + ROUNDING_MARGIN * best.scale)
+            weight = np.where(self.levels[level] == 0, 1, _WEIGHT_ABOVE_LEVEL_ZERO)
+            known = best, bound, maxima.reached[cell], weight, self.schedule.room
+            search = Search(problem, self.contraction, steps.box, goals, *known)
+            refine(search, level, self.effort, share)
             maxima.bound[cell] = bound
-        if best and any(table.tie and table.is_fuzzy for table in problem.tables):
+        if any(table.tie and table.is_fuzzy for table in problem.tables):
             steps = TiedSteps(steps.box, problem, self.levels[level])
-            best = climb(self.contraction, steps, goals, steps.start(), self.sweeps)
-        if best:
-            maxima.reached[cell], maxima.scale[cell] = best.value, best.scale
-            if witnesses:
-                _keep_witnesses(maxima, level, goal, steps, best)
+            best = self._climb(steps, goals)
+        maxima.reached[cell], maxima.scale[cell] = best.value, best.scale
+        if self.keep_witnesses:
+            _keep_witnesses(maxima, *cell, steps, best)
+
+    def _climb(self, steps: Steps, goals: Goals) -> Best:
+        return climb(self.contraction, steps, goals, steps.start(), self.schedule.sweeps)
 
 
 def _keep_witnesses(maxima: Maxima, level: Rows, goal: Rows, steps: Steps, best: Best) -> None:
@@ -167,9 +135,3 @@ def _keep_witnesses(maxima: Maxima, level: Rows, goal: Rows, steps: Steps, best:
             variable: best.choice[part][:, columns, row]
             for variable, (part, columns) in places.items()
         }
-
-
-def _spaced(count: int, affordable: float) -> Rows:
-    """Pick evenly among `count` levels, always taking the lowest."""
-    picked = int(np.clip(affordable, 1, count))
-    return np.arange(picked) * count // picked

@@ -3,8 +3,8 @@
 Let ``w`` be the weights of a column's contexts, which the tables upstream decide, and ``d`` what a
 move away from a reference column gains in each. The column really gains ``max(0, w·d)``, where
 a plain pass grants ``w·d⁺``. A plain pass over the upstream tables alone proves
-``w·d⁺ <= rho w·d⁻`` for all their choices, and then ``w·d <= (1 - 1/rho) w·d⁺``. So only that share of
-the gain is granted, and none if ``rho <= 1``.
+``w·d⁺ <= rho w·d⁻`` for all their choices, and then ``w·d <= (1 - 1/rho) w·d⁺``. So only that
+share of the gain is granted, and none if ``rho <= 1``.
 
 The reference tables only steer the pass. The bound holds whatever they are.
 """

@@ -1,0 +1,146 @@
+"""The bounds method against every combination of vertices, on seeded random networks."""
+
+import numpy as np
+import pytest
+from pgmpy.inference import VariableElimination
+
+from fuzzybn import FuzzyVariableElimination
+from fuzzybn.errors import ImpossibleEvidenceError
+from fuzzybn.inference.bounds import effort, schedule, search
+from fuzzybn.inference.bounds.plan import affordable_plan
+from fuzzybn.inference.problem import Problem
+from tests.inference import oracle
+
+pytestmark = pytest.mark.usefixtures("quiet")
+
+TOLERANCE = 1e-9
+LEVELS = (0, 0.5)
+
+
+def check(nodes, targets, evidence, exact=False, levels=LEVELS, **options):
+    """Assert attained ⊆ true range ⊆ enclosure, and return the answer if there is one."""
+    engine = FuzzyVariableElimination(oracle.as_model(nodes))
+    weights = oracle.indicators(nodes, evidence)
+    if not len(oracle.all_posteriors(nodes, targets, weights, 0)):
+        with pytest.raises(ImpossibleEvidenceError):
+            engine.query(targets, evidence, **options)
+        return None
+    answer = engine.query(targets, evidence, alphas=LEVELS, **options)
+    for level in levels:
+        if len(true := oracle.all_posteriors(nodes, targets, weights, level)):
+            found = answer.to_frame(level)
+            ends = found.low, true.min(0), found.attained_low, found["mode"]
+            ends += found.attained_high, true.max(0), found.high
+            assert (np.diff(ends, axis=0) >= -TOLERANCE).all()
+            assert found.low.min() >= 0 and found.high.max() <= 1
+            assert found.exact.all() or not exact
+    return answer
+
+
+def random_case(seed, combinations, **shape):
+    rng = np.random.default_rng(seed)
+    nodes = oracle.random_nodes(rng, combinations, zeros=seed % 3 == 0, **shape)
+    return nodes, *oracle.random_query(rng, nodes)
+
+
+def use_effort(monkeypatch, *rounds):
+    """Make "high" mean these rounds, with no climbing: a bound is never below what a climb reaches,
+    so a good climb would hide a bound that is too low."""
+    monkeypatch.setattr(schedule, "_MOST_SWEEPS", 0)
+    monkeypatch.setattr(search, "_SWEEPS", 0)
+    monkeypatch.setitem(effort._EFFORTS, "high", effort.Effort(2e10, rounds))
+
+
+def relax(monkeypatch, largest):
+    monkeypatch.setattr(
+        schedule, "affordable_plan", lambda problem, *_: affordable_plan(problem, np.inf, largest)
+    )
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_default_effort_brackets_the_true_range(seed):
+    check(*random_case(seed, 2000))
+
+
+@pytest.mark.parametrize("seed", range(100, 130))
+def test_high_effort_is_exact_up_to_20000_combinations(seed):
+    check(*random_case(seed, 20_000), exact=True, effort="high")
+
+
+@pytest.mark.parametrize("seed", range(200, 240))
+def test_branching_alone_is_sound(seed, monkeypatch):
+    use_effort(monkeypatch, effort.Round(0, 0, 0, branching=1e8, most_entries=np.inf))
+    check(*random_case(seed, 2000), effort="high")
+
+
+@pytest.mark.parametrize("seed", range(300, 340))
+def test_the_first_pass_alone_is_sound(seed, monkeypatch):
+    use_effort(monkeypatch)
+    check(*random_case(seed, 2000, size=7), effort="high")
+
+
+@pytest.mark.parametrize("seed", range(440, 480))
+def test_relaxed_buckets_are_sound(seed, monkeypatch):
+    use_effort(monkeypatch)
+    relax(monkeypatch, largest=[1, 8, 24][seed % 3])
+    check(*random_case(seed, 32, size=8), effort="high")
+
+
+@pytest.mark.parametrize("seed", range(500, 520))
+def test_numbers_with_their_own_exponents_give_sound_ranges(seed, monkeypatch):
+    monkeypatch.setattr(Problem, "may_underflow", True)
+    use_effort(monkeypatch)
+    check(*random_case(seed, 500), effort="high")
+
+
+@pytest.mark.parametrize("seed", range(600, 615))
+def test_sparse_tables_with_many_states_are_sound(seed, monkeypatch):
+    use_effort(monkeypatch)
+    rng = np.random.default_rng(seed)
+    nodes = oracle.random_sparse_nodes(rng)
+    check(nodes, *oracle.random_query(rng, nodes), effort="high")
+
+
+@pytest.mark.parametrize("seed", range(700, 750))
+def test_binary_polytrees_get_the_true_range_without_any_search(seed, monkeypatch):
+    use_effort(monkeypatch)
+    rng = np.random.default_rng(seed)
+    nodes = oracle.random_nodes(rng, 4096, 8, zeros=seed % 2, most_states=2, loops=False)
+    targets, evidence = oracle.random_query(rng, nodes)
+    if answer := check(nodes, targets[:1], evidence, effort="high"):
+        true = oracle.all_posteriors(nodes, targets[:1], oracle.indicators(nodes, evidence), 0)
+        assert np.ravel(answer.cuts([0])) == pytest.approx([*true.min(0), *true.max(0)], abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", [seed for seed in range(800, 830) if seed % 3])
+def test_cuts_are_nested_around_pgmpys_answer(seed):
+    nodes, targets, evidence = random_case(seed, 10**9)
+    model = oracle.as_model(nodes)
+    answer = FuzzyVariableElimination(model).query(targets, evidence)
+    crisp = VariableElimination(model.to_pgmpy()).query(targets, evidence, show_progress=False)
+    order = [crisp.variables.index(target) for target in targets]
+    assert answer.values == pytest.approx(crisp.values.transpose(order), abs=1e-9)
+    frames = [answer.to_frame(level) for level in np.linspace(0, 1, 21)]
+    for rising, falling in ("low", "high"), ("attained_low", "attained_high"):
+        assert (np.diff([frame[rising] for frame in frames], axis=0) >= 0).all()
+        assert (np.diff([frame[falling] for frame in frames], axis=0) <= 0).all()
+    assert frames[-1].low.tolist() == frames[-1].high.tolist() == answer.values.ravel().tolist()
+
+
+@pytest.mark.parametrize("seen", [0, 1])
+def test_a_finding_still_weighs_on_a_variable_that_its_message_gives_up(seen, monkeypatch):
+    use_effort(monkeypatch)
+    relax(monkeypatch, largest=1)
+
+    def binary(parents, *first):
+        row = np.add.outer(first, [-0.01, 0, 0.01])
+        return oracle.Node(parents, np.stack([row, 1 - row[:, ::-1]]))
+
+    nodes = {
+        "First": binary([], 0.5),
+        "Second": binary(["First"], 0.5, 0.5),
+        "Cause": binary(["First", "Second"], 0.5, 0.5, 0.5, 0.5),
+        "Side": binary([], 0.5),
+        "Finding": binary(["Cause", "Side"], 0.9, 0.8, 0.1, 0.2),
+    }
+    check(nodes, ["Cause"], {"Finding": seen}, effort="high")
