@@ -148,7 +148,9 @@ class Outranking:
         return f"<Outranking {self}>"
 
     def _repr_html_(self) -> str:
-        return self.to_frame().to_html(index=False, max_rows=60, classes="tex2jax_ignore")
+        return self.to_frame().to_html(
+            index=False, max_rows=60, classes=["tex2jax_ignore", "mathjax_ignore"]
+        )
 
     def _groups(self, places: Ints) -> list[list[Any]]:
         return [list(self.matrix.index[places == place]) for place in np.unique(places)]

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
+import re
+import warnings
 from collections.abc import Sequence
 
 import pandas as pd
 
-from fuzzybn.errors import InputError
+from fuzzybn.errors import FuzzyWarning, InputError
 from fuzzybn.io import Row, Table, read_table
 from fuzzybn.io.files import PathLike
 from fuzzybn.numbers import fold
 
 _INFINITE = ("inf", "infinity", "∞")
+_NUMERIC = re.compile(r"\W*\d|(inf|infinity|∞)$", re.I)
+_TOTALS = ("total", "totals", "grand total", "subtotal", "sum", "average", "soma")
 
 
 def read_decision_matrix(
@@ -22,7 +26,9 @@ def read_decision_matrix(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
-    """Read a table whose first column names the alternatives and whose others are criteria.
+    """Read a table with a column of names and a column of numbers for each criterion.
+
+    The names are in the first column that is not among `criteria`.
 
     Parameters
     ----------
@@ -34,24 +40,52 @@ def read_decision_matrix(
         Where the table's own do not tell.
     """
     table = read_table(path, sheet=sheet, encoding=encoding)
-    first, *rest = (
-        at
-        for at, heading in enumerate(table.header)
-        if heading or any(row.cells[at] is not None for row in table.rows)
-    )
     for row in table.rows:
-        if fault := table.misfit(row) or (not table.text(row, first) and "the name is missing"):
+        if fault := table.misfit(row):
             raise InputError(f"{table.place(row)}: {fault}")
-    if not rest or (criteria is None and not all(table.header[at] for at in rest)):
+    filled = [at for at in range(len(table.header)) if any(table.text(r, at) for r in table.rows)]
+    wanted = {fold(name) for name in criteria or ()}
+    first = next((at for at in filled if fold(table.header[at]) not in wanted), filled[0])
+    if criteria is None:
+        criteria = _default_criteria(table, filled)
+    if not criteria or not all(criteria):
         raise InputError(
-            f"{table.place(table.header_row)}: after the column of names, each criterion needs a "
+            f"{table.place(table.header_row)}: beside the column of names, each criterion needs a "
             "column with a heading"
         )
-    names = [table.header[at] for at in rest] if criteria is None else list(criteria)
-    columns = [_column(table, rest, name) for name in names]
-    values = [[_number(table, row, at) for at in columns] for row in table.rows]
-    index = pd.Index([table.text(row, first) for row in table.rows], name="alternative")
-    return pd.DataFrame(values, index, names)
+    columns = [_column(table, [at for at in filled if at != first], name) for name in criteria]
+    rows = _alternatives(table, first)
+    values = [[_number(table, row, at) for at in columns] for row in rows]
+    index = pd.Index([table.text(row, first) for row in rows], name="alternative")
+    return pd.DataFrame(values, index, list(criteria))
+
+
+def _alternatives(table: Table, name_at: int) -> list[Row]:
+    for row in table.rows:
+        if not table.text(row, name_at):
+            raise InputError(f"{table.place(row, name_at)}: the name is missing")
+    totals = [row for row in table.rows if fold(table.text(row, name_at)).rstrip(":") in _TOTALS]
+    _note(table, "rows of totals", [table.sheet.row_name(row.number) for row in totals])
+    return [row for row in table.rows if row not in totals]
+
+
+def _note(table: Table, kind: str, places: list[str]) -> None:
+    if places:
+        message = f"{table.place()}: {kind} were left out: {', '.join(places)}"
+        warnings.warn(message, FuzzyWarning, stacklevel=3)
+
+
+def _default_criteria(table: Table, filled: list[int]) -> list[str]:
+    """Take every column after the first, except those of words, such as remarks."""
+    worded = [at for at in filled if not any(_NUMERIC.match(table.text(r, at)) for r in table.rows)]
+    if worded and worded[0] != filled[0]:
+        raise InputError(
+            f"{table.place(table.header_row)}: the names could be in "
+            f"{table.column_name(filled[0])} or in {table.column_name(worded[0])}; "
+            "list the criteria (--criteria)"
+        )
+    _note(table, "columns without numbers", [table.column_name(at) for at in worded[1:]])
+    return [table.header[at] for at in filled[1:] if at not in worded]
 
 
 def _column(table: Table, among: list[int], name: str) -> int:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from fmea_adapters.systems import quantity
 from fmea_adapters.systems.quantity import Quantity, complement
 from fmea_adapters.systems.structure import listed
+from fuzzybn import io
 from fuzzybn.errors import InputError
 from fuzzybn.numbers import BUILTIN_SCALES, FuzzyNumber, Scale
 
@@ -61,7 +62,8 @@ class Reading:
         """Check one field, and return it as text (a label) or a Quantity."""
         if field == "label":
             return str(given)
-        value = self._term(field, given) if isinstance(given, str) else _plain(given)
+        is_term = isinstance(given, str) and given.strip()[:1].isalpha()
+        value = self._term(field, given) if is_term else _plain(given)
         low, high = value.cuts(quantity.DEFAULT_LEVELS[:1])[:, 0].tolist()
         if field in PROBABILITIES and not 0 <= low <= high <= 1:
             raise InputError(f"{field} must be between 0 and 1: got {low if low < 0 else high!r}")
@@ -159,6 +161,9 @@ def checked_amount(name: str, value: Any) -> float:
 
 
 def _plain(given: Any) -> Quantity:
+    if isinstance(given, str):  # "80%", "0,9" or "1; 2; 4"
+        numbers = io.to_numbers(given)
+        given = numbers[0] if len(numbers) == 1 else numbers
     if isinstance(given, list | tuple) and len(given) == 2:  # a range, all of it fully plausible
         given = (given[0], given[0], given[1], given[1])
     return Quantity((FuzzyNumber.of(given),))

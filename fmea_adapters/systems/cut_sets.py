@@ -49,7 +49,12 @@ class CutSets(list[frozenset[str]]):
         return pd.DataFrame(columns)
 
     def _repr_html_(self) -> str:
-        return self.to_frame().to_html(max_rows=60, index=False, float_format="{:.4g}".format)
+        return self.to_frame().to_html(
+            max_rows=60,
+            index=False,
+            float_format="{:.4g}".format,
+            classes=["tex2jax_ignore", "mathjax_ignore"],
+        )
 
 
 def minimal_cut_sets(solver: Solver, max_order: float) -> Iterator[tuple[int, ...]]:

@@ -27,6 +27,7 @@ WORK = {"default": 400_000_000, "high": 6_000_000_000}
 ENUMERATED_CELLS = 5_000_000
 
 _FIRST_ROUNDS = 4
+_FEW_NODES = 2000  # below this, more levels cost next to nothing
 _ENDS = np.array([[-1.0], [1.0]])  # a lower end is the greatest value of the negative
 
 
@@ -55,7 +56,8 @@ class Ranges:
         if self.is_enumerated or self.solver.is_monotone:
             return Range(inner, inner)
         found = Range(np.array([[0.0], [1.0]]).repeat(self.levels, axis=1), inner)
-        self._refine(self.solver.diagram, FAILURE, None, found, self.budget)
+        space = self.solver.modules.collapse(self.low, self.high, kept=None)
+        _refine(space, FAILURE, None, found, self.budget)
         return found
 
     def components(self, relative: bool, wanted: Sequence[int]) -> Range:
@@ -73,8 +75,15 @@ class Ranges:
         # Where Q0 vanishes at the centre of a box it does everywhere, and B / Q0 cannot vary.
         constant = (effects.perfect[:, None, -self.levels :] == 0) & relative
         found = Range(np.where(constant, inner, outer), inner)
-        left = self._search(found, relative, wanted, self.budget)
-        self._search(found, relative, wanted, left)
+        left, diagram = float(self.budget), self.solver.diagram
+        one_round = SWEEPS_PER_ROUND * diagram.work(2 * self.levels)
+        if _FIRST_ROUNDS * one_round * len(wanted) > left:
+            # One round removes most of a gap, and the widest range is the one that people read.
+            levels = 1 if one_round * len(wanted) > left / 2 and diagram.size > _FEW_NODES else None
+            first = Range(found.outer[..., :levels], found.inner[..., :levels])
+            left -= self._search(first, relative, wanted, 0.7 * left, rounds=0)
+        for _ in range(2):  # the second pass shares out what easy components did not need
+            left -= self._search(found, relative, wanted, left, _FIRST_ROUNDS)
         return found
 
     @cached_property
@@ -130,44 +139,50 @@ class Ranges:
         most = np.fmin(most, quotient(upper.failed, lower.perfect) * (1 + 1e-13) - 1)
         return np.stack([least, most], axis=1)
 
-    def _search(self, found: Range, relative: bool, wanted: Sequence[int], left: float) -> float:
-        """Share the work among the open components; return what is left."""
+    def _search(
+        self, found: Range, relative: bool, wanted: Sequence[int], budget: float, rounds: int
+    ) -> float:
+        """Share work among the open components, and return the work done.
+
+        Each gets at least `rounds` rounds; 0 means a single one.
+        """
         gaps = is_open(found.inner * _ENDS, found.outer * _ENDS)
         queue = [layer for layer in wanted if gaps[layer].any()]
-        diagram, denominator = self.solver.diagram, pairs.SECOND if relative else None
+        whole, denominator = self.solver.diagram, pairs.SECOND if relative else None
+        left, levels = budget, gaps.shape[-1]
+        box = self.low[:, :levels], self.high[:, :levels]
         for at, layer in enumerate(queue):
-            if SWEEPS_PER_ROUND * diagram.work(2 * self.levels) > left:
+            if SWEEPS_PER_ROUND * whole.work(2 * levels) > left:
                 break
-            affordable = int(left) // (SWEEPS_PER_ROUND * 2 * self.levels)
-            limit = min(affordable, self.solver.max_nodes)
+            diagram, low, high = self.solver.modules.collapse(*box, kept=layer)
+            low[layer] = high[layer] = 0  # the pairs have already set this component both ways
+            limit = min(int(left) // (SWEEPS_PER_ROUND * 2 * levels), self.solver.max_nodes)
             paired = pairs.component_pairs(diagram, layer, limit)
-            left -= 8 * (paired.work(4) if paired else 4 * limit + diagram.work(0))
+            left -= 2 * whole.work(1) + 6 * (paired.work(4) if paired else 4 * limit)
             if paired:
-                first = _FIRST_ROUNDS * SWEEPS_PER_ROUND * paired.work(2 * self.levels)
-                share = min(left, max(left / (len(queue) - at), first))
+                least = rounds * SWEEPS_PER_ROUND * paired.work(2 * levels)
+                share = min(left, max(left / (len(queue) - at), least)) if rounds else 1
                 own = Range(found.outer[layer], found.inner[layer])
-                left -= self._refine(paired, pairs.DIFFERENCE, denominator, own, share, layer)
-        return left
+                left -= _refine((paired, low, high), pairs.DIFFERENCE, denominator, own, share)
+        return budget - left
 
-    def _refine(
-        self,
-        diagram: Diagram,
-        numerator: Floats,
-        denominator: Floats | None,
-        found: Range,
-        allowance: float,
-        own_layer: int | None = None,
-    ) -> int:
-        """Narrow one quantity's range in place; return the work done."""
-        low, high = np.tile(self.low, 2), np.tile(self.high, 2)
-        idle = np.diff(diagram.starts) == 0
-        if own_layer is not None:
-            idle[own_layer] = True
-        high[idle] = low[idle] = 0
-        boxes = Boxes(low, high, np.arange(2 * self.levels), (found.outer * _ENDS).ravel())
-        signed = numerator * _ENDS.repeat(self.levels)
-        search = Search(diagram, signed, denominator, boxes, (found.inner * _ENDS).ravel())
-        search.run(allowance)
-        found.outer[:] = search.ceiling.reshape(2, -1) * _ENDS
-        found.inner[:] = search.best.reshape(2, -1) * _ENDS
-        return search.work
+
+def _refine(
+    space: tuple[Diagram, Floats, Floats],
+    numerator: Floats,
+    denominator: Floats | None,
+    found: Range,
+    allowance: float,
+) -> int:
+    """Narrow in place the range of one ratio over a diagram and its box; return the work done."""
+    diagram, levels = space[0], found.outer.shape[-1]
+    low, high = np.tile(space[1], 2), np.tile(space[2], 2)
+    idle = np.diff(diagram.starts) == 0
+    high[idle] = low[idle]
+    boxes = Boxes(low, high, np.arange(2 * levels), (found.outer * _ENDS).ravel())
+    signed = numerator * _ENDS.repeat(levels)
+    search = Search(diagram, signed, denominator, boxes, (found.inner * _ENDS).ravel())
+    search.run(allowance)
+    found.outer[:] = search.ceiling.reshape(2, -1) * _ENDS
+    found.inner[:] = search.best.reshape(2, -1) * _ENDS
+    return search.work

@@ -93,11 +93,11 @@ class Search:
                 gap = (self.boxes.ceiling - best) / (np.abs(self.boxes.ceiling) + np.abs(best))
             order = np.argsort(-np.nan_to_num(gap, nan=1), kind="stable")
             now, later = np.split(order, [min(_MOST_BOXES_AT_ONCE, self.diagram.width // 4 + 1)])
-            parts = [self.boxes.pick(later), *self._round(self.boxes.pick(now))]
+            parts = [self.boxes.pick(later), *self._round(self.boxes.pick(now), allowance)]
             boxes = Boxes(*(np.concatenate(part, axis=-1) for part in zip(*parts, strict=True)))
             self.boxes = boxes.pick(is_open(self.best[boxes.problem], boxes.ceiling))
 
-    def _round(self, boxes: Boxes) -> list[Boxes]:
+    def _round(self, boxes: Boxes, allowance: float) -> list[Boxes]:
         """Bound, attain, narrow and branch; return the boxes that take the place of these."""
         before = self.best[boxes.problem]
         ratio, gaps = self._relax(boxes, before)
@@ -108,8 +108,8 @@ class Search:
         )
         best = self.best[boxes.problem]
         alive = is_open(best, boxes.ceiling) & (boxes.high > boxes.low).any(axis=0)
-        if not alive.any():
-            return []
+        if not alive.any() or self.work >= allowance:
+            return [boxes.pick(alive)]
         boxes, dispute = boxes.pick(alive), np.minimum(wants_high, wants_low)[:, alive]
         # Votes cast against an older value, or in a wider box, are no ground for branching.
         stale = self._narrow(boxes) | is_open(before, best)[alive]

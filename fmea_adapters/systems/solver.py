@@ -10,6 +10,7 @@ import numpy as np
 from fmea_adapters.systems import pairs
 from fmea_adapters.systems.bdd import compile_structure
 from fmea_adapters.systems.diagram import FAILURE, Diagram, Floats, Ints, fixed_weights
+from fmea_adapters.systems.modules import Modules
 from fmea_adapters.systems.structure import Structure
 
 _CANCELLATION = 1e-5  # a difference this small beside its terms has lost five digits
@@ -29,7 +30,7 @@ class Solver:
 
     def __init__(self, structure: Structure, max_nodes: int) -> None:
         self.diagram, self.order = compile_structure(structure, max_nodes)
-        self.max_nodes = max_nodes
+        self.structure, self.max_nodes = structure, max_nodes
         self.matters = np.diff(self.diagram.starts) > 0
         self.causes, self.prevents = (
             np.array(flags, dtype=bool)[self.order] & self.matters
@@ -46,6 +47,11 @@ class Solver:
         """What gives differences between a node's edges without subtracting, if it fits."""
         hopeless = self.diagram.size > max(self.max_nodes // _PAIRS_PER_NODE, 1000)
         return None if hopeless else pairs.edge_pairs(self.diagram, self.max_nodes)
+
+    @cached_property
+    def modules(self) -> Modules:
+        """The independent subtrees."""
+        return Modules(self.structure, self.diagram, self.order)
 
     def top(self, q: Floats) -> Floats:
         """Return the system's failure probability for each column."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from fmea_adapters.systems.components import FIELDS, Component, Reading, checked_amount
@@ -18,7 +19,7 @@ from fmea_adapters.systems.structure import (
     parallel,
     series,
 )
-from fuzzybn.io import Entry
+from fuzzybn.io import Entry, to_number
 
 VERSION = 1
 
@@ -42,7 +43,7 @@ def read_system_file(document: Entry, top: str | None, mission_time: float | Non
     """Read a parsed file. `top` picks one of its blocks, and `mission_time` overrides its own."""
     if not ("works_when" in document) ^ ("fails_when" in document):
         raise document.error("a system file needs either the key 'works_when' or 'fails_when'")
-    if (version := document.get("version")) and version.number() != VERSION:
+    if (version := document.get("version")) and _amount(version, "the version") != VERSION:
         raise version.error(f"this release reads version {VERSION}, not {version.shown}")
     document.mapping(_KEYS, required=["components"])
     reading = _reading(document, mission_time)
@@ -63,18 +64,25 @@ def _named(entry: Entry) -> dict[str, Entry]:
 def _amount(entry: Entry | None, name: str) -> float | None:
     if entry is None:
         return None
-    value = entry.number()
+    text = entry.text()
     with entry.blamed():
-        return checked_amount(name, value)
+        return checked_amount(
+            name, to_number(text) if isinstance(entry.value, str) else entry.value
+        )
 
 
 def _reading(document: Entry, mission_time: float | None) -> Reading:
     own_time = _amount(document.get("mission_time"), "mission_time")
     scale, conversion = document.get("scale"), document.get("conversion")
-    chosen = conversion.choice("conversion", ("direct", "onisawa")) if conversion else None
-    with (scale or document).blamed():
-        time = own_time if mission_time is None else mission_time
-        return Reading(time, scale.plain() if scale else None, chosen)
+    reading = Reading(own_time if mission_time is None else mission_time)
+    if conversion:
+        chosen = conversion.text().lower()
+        with conversion.blamed():
+            reading = replace(reading, conversion=chosen)
+    if scale:
+        with scale.blamed():
+            reading = replace(reading, scale=scale.plain())
+    return reading
 
 
 def _component(name: str, entry: Entry, reading: Reading) -> Component:

@@ -43,7 +43,7 @@ def random_entries(seed):
 
 
 def measures(p, node, evidence):
-    """By summing the joint distribution. `p[node][column]` holds P(yes), perhaps at many vertices."""
+    """By summing the joint distribution. `p[node][column]` holds P(yes) at each vertex."""
 
     def probability(of, setting=None):
         total = wanted = 0

@@ -14,6 +14,23 @@ def random_tree(rng, count, coherent, depth=3):
     return (str(kind), *(random_tree(rng, count, coherent, depth - 1) for _ in range(width)))
 
 
+def modular_tree(rng, count, coherent):
+    """Return a random tree over a few subtrees that each have components of their own."""
+    names = [f"x{at}" for at in rng.permutation(count)]
+    while len(names) > 4:
+        kind = str(rng.choice(["&", "|", "vote"]))
+        width = 3 if kind == "vote" else 2
+        names.insert(rng.integers(len(names) - width + 1) + width, (kind, *names[:width]))
+        del names[:width]
+
+    def grafted(tree):
+        if isinstance(tree, str):
+            return names[int(tree[1:])]
+        return (tree[0], *map(grafted, tree[1:]))
+
+    return grafted(random_tree(rng, len(names), coherent, depth=2))
+
+
 def text(tree):
     if isinstance(tree, str):
         return tree

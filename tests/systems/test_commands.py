@@ -84,7 +84,20 @@ def test_a_decision_matrix(write):
     assert list(table(*chosen, "--minimize", "Spares")["alternative"]) == ["pump", "fan", "lamp"]
     reverse = table(*chosen, "--minimize", "risk", "--weights", "3,1")
     assert list(reverse["alternative"]) == ["lamp", "fan", "pump"]
-    assert "'x' is not a number" in run("prioritize", matrix, status=2).stderr
+    assert "left out: 'Note'" in run("prioritize", matrix).stderr
+
+
+def test_a_decision_matrix_with_names_last_a_total_or_a_typo(write):
+    matrix = write("m.csv", "risk,item\n1,lamp\n9,pump\n10,Total\n")
+    assert list(table("prioritize", matrix, "--criteria", "risk")["alternative"]) == [
+        "pump",
+        "lamp",
+    ]
+    assert "the names could be in" in run("prioritize", matrix, status=2).stderr
+    typo = write("m.csv", "item,risk\nlamp,1\npump,g\n")
+    assert (
+        "line 3, 'risk' (column B): 'g' is not a number" in run("prioritize", typo, status=2).stderr
+    )
 
 
 @pytest.mark.parametrize(

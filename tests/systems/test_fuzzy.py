@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from fmea_adapters import System
-from fmea_adapters.systems import k_out_of_n, ranges, solver
+from fmea_adapters.systems import k_out_of_n, parallel, ranges, series, solver
 from fuzzybn import FuzzyNumber, InputError
 from tests.systems import oracle
 
@@ -24,7 +24,7 @@ def random_number(rng, style):
 
 def random_case(seed, count=7):
     rng = np.random.default_rng(seed)
-    tree = oracle.random_tree(rng, count, coherent=seed % 2)
+    tree = (oracle.modular_tree if seed % 5 < 2 else oracle.random_tree)(rng, count, seed % 2)
     names = sorted(set(re.findall(r"x\d+", oracle.text(tree))))
     data = {name: random_number(rng, ("plain", "rare", "edges")[seed % 3]) for name in names}
     system = System.from_expression(oracle.text(tree), means="fails", failure_probability=data)
@@ -93,6 +93,14 @@ def test_a_vote_too_wide_to_enumerate_is_exact():
     result = system.fuzzy_importance("birnbaum", components=["c3"])["c3"]
     assert result.is_exact
     assert result.cut(0) == pytest.approx([253 * q**2 * (1 - q) ** 21 for q in (0.01, 0.03)])
+
+
+def test_trains_that_cancel_out_of_a_ratio_do_not_stop_it_being_exact():
+    trains = [series(*(f"{train}{at}" for at in range(12))) for train in "abcd"]
+    system = System(parallel(*trains), failure_probability=(0.01, 0.02, 0.04))
+    result = system.fuzzy_importance("raw")
+    assert all(number.is_exact for number in result.values())
+    assert result["c5"].cut(0) == pytest.approx([1 / (1 - p**12) for p in (0.96, 0.99)])
 
 
 def test_an_unfinished_search_is_not_called_exact_and_repeats(monkeypatch):

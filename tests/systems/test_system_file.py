@@ -1,4 +1,5 @@
 import gzip
+import json
 import math
 
 import pytest
@@ -30,7 +31,8 @@ def test_a_block_as_the_top_and_another_mission_time(sample):
 
 
 def test_gzipped_json_of_a_fault_tree(write):
-    text = '{"fails_when": "A & B", "components": {"A": {"reliability": 0.5}, "B": {"reliability": 0}}}'
+    data = {"A": {"reliability": "50%"}, "B": {"reliability": 0}}
+    text = json.dumps({"fails_when": "A & B", "components": data})
     assert System.read(write("tree.gz", gzip.compress(text.encode()))).failure_probability() == 0.5
 
 
