@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from fuzzybn import InputError
 from fuzzybn.cli.console import print_table
@@ -57,17 +58,18 @@ def load_system(options: Mapping[str, Any]) -> System:
         options["file"], top=options["top_event"], mission_time=options["mission_time"], **budget
     )
     if options["data"] is None:
-        refuse_unused(options, ("sheet", "encoding", "scale", "conversion"), "needs --data")
+        refuse_unused(("sheet", "encoding", "scale", "conversion"), "needs --data")
         return system
     scale = options["scale"] and io.read_scale(options["scale"])
     reading = {name: options[name] for name in ("sheet", "encoding", "conversion")}
     return system.with_data(options["data"], scale=scale, **reading)
 
 
-def refuse_unused(options: Mapping[str, Any], names: tuple[str, ...], reason: str) -> None:
-    """Refuse options that would have no effect."""
+def refuse_unused(names: tuple[str, ...], reason: str) -> None:
+    """Refuse options that were typed and would have no effect."""
+    context = click.get_current_context()
     for name in names:
-        if options[name] is not None:
+        if context.get_parameter_source(name) is not ParameterSource.DEFAULT:
             raise InputError(f"--{name.replace('_', '-')} {reason}")
 
 

@@ -55,6 +55,13 @@ def test_ranges_that_are_not_exact_say_so(tank_file, monkeypatch):
     )
 
 
+def test_the_headline_names_what_is_ranked(tank_file):
+    shown = run("importance", tank_file, "-m", "availability", "--spread", 0.2, "--alpha", 0.5)
+    assert "unavailability 0.00755888, range" in shown.stdout and "at level 0.5" in shown.stdout
+    assert "changes nothing" in run("importance", tank_file, "--alpha", 0.5).stdout
+    assert "0 minimal cut sets" in run("importance", tank_file, "--cut-sets", 1).stdout
+
+
 def test_cut_sets_into_a_workbook(tank_file, tmp_path):
     run("importance", tank_file, "--cut-sets", 2, "-o", tmp_path / "sets.xlsx")
     assert list(pd.read_excel(tmp_path / "sets.xlsx")["cut_set"]) == ["C1, C5", "C4, C5"]
@@ -106,6 +113,7 @@ def test_a_decision_matrix_with_names_last_a_total_or_a_typo(write):
         ("importance --measure worth", "unknown measure"),
         ("importance --spread 2", "from 0 to 1"),
         ("importance --scale trapezoidal", "needs --data"),
+        ("importance --cut-sets 2 --measure raw", "--measure has no effect"),
         ("importance --max-nodes 3", "budget of 3 nodes"),
         ("importance --data missing.csv", "missing.csv"),
         ("importance --top-event G", "no gate 'G'"),

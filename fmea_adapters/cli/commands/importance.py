@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from fmea_adapters.cli.system_options import deliver, load_system, say, system_options
+from fmea_adapters.cli.system_options import (
+    deliver,
+    load_system,
+    refuse_unused,
+    say,
+    system_options,
+)
 from fuzzybn.cli.console import format_option
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
     from fmea_adapters.systems import System
-    from fuzzybn import FuzzyNumber
 
 _RANGES = ["low", "high", "attained_low", "attained_high", "exact"]
+_FOR_RANKING = ("measure", "spread", "error_factor", "alpha", "effort")
 
 
 @click.command("importance")
@@ -28,7 +35,7 @@ _RANGES = ["low", "high", "attained_low", "attained_high", "exact"]
     help="Rank by birnbaum, criticality, improvement_potential, credible_improvement_potential, "
     "raw, rrw, fussell_vesely, availability or cost.",
 )
-@click.option("--top", type=click.IntRange(1), metavar="N", help="Keep the ranks up to N.")
+@click.option("--top", type=click.IntRange(1), metavar="N", help="Keep ranks 1 to N, ties too.")
 @click.option("--spread", type=float, help="Widen each crisp probability by this share (0 to 1).")
 @click.option("--error-factor", type=float, help="Or let it run from p / FACTOR to p * FACTOR.")
 @click.option(
@@ -57,33 +64,57 @@ def command(measure: str, top: int | None, alpha: float, effort: str, **options:
     FILE is an Open-PSA fault tree (XML) or a system file (YAML or JSON), gzipped or not. With
     fuzzy data, each component gets the range of its measure, and whether that range is exact.
     """
+    if options["cut_sets"]:
+        refuse_unused(_FOR_RANKING, "has no effect on --cut-sets")
+        _list_cut_sets(load_system(options), top, options)
+        return
     system = load_system(options)
     if options["spread"] is not None or options["error_factor"] is not None:
         system = system.with_spread(options["spread"], error_factor=options["error_factor"])
-    if options["cut_sets"]:
-        deliver(system.minimal_cut_sets(options["cut_sets"]).to_frame()[:top], options)
-        return
     table = system.ranking(measure, top=top, alpha=alpha, effort=effort)
-    probability = system.failure_probability(alphas=[alpha], effort=effort)
-    say(_headline(system, probability, alpha) + "\n", options)
+    say(_headline(system, table.columns[2], alpha, effort) + "\n", options)
     to_read = options["output_format"] == "table" and not options["output"]
     deliver(_to_read(table) if to_read else table, options)
     if "exact" in table and not table["exact"].all():
-        say(
-            "\nNo value lies outside low to high. Where exact is no, the true range is narrower or "
-            "equal, and\nreaches at least the attained ends. --effort high and --top N close more "
-            "of the gap.",
-            options,
-        )
+        note = _gap_note(table, top, effort)
+        say("\n" + textwrap.fill(note, 100, break_on_hyphens=False), options)
+    if alpha and "exact" not in table:
+        say("\nThe data is crisp, so --alpha changes nothing. --spread makes it fuzzy.", options)
 
 
-def _headline(system: System, probability: FuzzyNumber, alpha: float) -> str:
-    text = f"{system.title or 'The system'}: failure probability {probability.mode:.6g}"
+def _list_cut_sets(system: System, top: int | None, options: dict[str, Any]) -> None:
+    table = system.minimal_cut_sets(options["cut_sets"]).to_frame()
+    sets = "1 minimal cut set" if len(table) == 1 else f"{len(table):,} minimal cut sets"
+    say(f"{system.title or 'The system'}: {sets} up to order {options['cut_sets']}\n", options)
+    deliver(table[:top], options)
+
+
+def _headline(system: System, measure: str, alpha: float, effort: str) -> str:
+    name, compute = "failure probability", system.failure_probability
+    if measure == "availability":
+        name, compute = "unavailability", system.unavailability
+    probability = compute(alphas=[alpha], effort=effort)
+    text = f"{system.title or 'The system'}: {name} {probability.mode:.6g}"
     if probability.is_crisp:
         return text
     low, high = probability.cut(alpha)
+    level = f" at level {alpha:g}" if alpha else ""
     kind = "exact" if probability.is_exact else "guaranteed, perhaps wider than the true range"
-    return f"{text}, range {low:.4g} to {high:.4g} ({kind})"
+    return f"{text}, range {low:.4g} to {high:.4g}{level} ({kind})"
+
+
+def _gap_note(table: DataFrame, top: int | None, effort: str) -> str:
+    """Say what an inexact range promises, and what would narrow it."""
+    open_ = table[~table["exact"]]
+    reached = (open_["attained_high"] - open_["attained_low"]) / (open_["high"] - open_["low"])
+    text = (
+        "No value lies outside low to high. Where exact is no, the true range may be narrower, "
+        "but reaches the attained ends"
+    )
+    if reached.notna().all() and reached.min() >= 0.01:
+        text += f", which span at least {int(reached.min() * 1000) / 10:g}% of the range shown"
+    ways = ["--effort high"] * (effort != "high") + ["--top N"] * (top is None)
+    return f"{text}. To close the gap, try {' or '.join(ways)}." if ways else f"{text}."
 
 
 def _to_read(table: DataFrame) -> DataFrame:

@@ -62,11 +62,17 @@ def command(**options: Any) -> None:
     if sum(bool(options[name]) for name in ("pairs", "sweep", "monte_carlo")) > 1:
         raise InputError("choose one of --pairs, --sweep and --monte-carlo")
     if options["criteria"] is not None:
-        refuse_unused(options, ("phase",), "cannot be combined with --criteria")
+        refuse_unused(("phase",), "cannot be combined with --criteria")
     if options["monte_carlo"]:
-        deliver(_joined(_studies(options)), options)
+        table = _joined(_studies(options))
+        say(
+            "How often each component comes first or last, ties included, in "
+            f"{options['monte_carlo']:,} draws of all data (seed {options['seed'] or 0})\n",
+            options,
+        )
+        deliver(table, options)
         return
-    refuse_unused(options, ("seed",), "needs --monte-carlo")
+    refuse_unused(("seed",), "needs --monte-carlo")
     results = _results(options)
     tables = {name: _table(result, options) for name, result in results.items()}
     for name, result in results.items():
@@ -79,7 +85,7 @@ def _results(options: Mapping[str, Any]) -> dict[str, Outranking]:
     from fmea_adapters.decision import electre, prioritize, read_decision_matrix
 
     if _is_matrix(options):
-        refuse_unused(options, (*_FOR_SYSTEMS, "phase"), "needs a system, not a decision matrix")
+        refuse_unused((*_FOR_SYSTEMS, "phase"), "needs a system, not a decision matrix")
         reading = {name: options[name] for name in ("sheet", "encoding")}
         matrix = read_decision_matrix(options["file"], _items(options["criteria"]), **reading)
         return {"": electre(matrix, **_settings(options, {"": list(matrix)})[""])}
