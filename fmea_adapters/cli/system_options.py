@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
-from fuzzybn import InputError
+from fuzzybn import FuzzyWarning, InputError
 from fuzzybn.cli.console import print_table
 
 if TYPE_CHECKING:
@@ -59,10 +60,23 @@ def load_system(options: Mapping[str, Any]) -> System:
     )
     if options["data"] is None:
         refuse_unused(("sheet", "encoding", "scale", "conversion"), "needs --data")
-        return system
-    scale = options["scale"] and io.read_scale(options["scale"])
-    reading = {name: options[name] for name in ("sheet", "encoding", "conversion")}
-    return system.with_data(options["data"], scale=scale, **reading)
+    else:
+        scale = options["scale"] and io.read_scale(options["scale"])
+        reading = {name: options[name] for name in ("sheet", "encoding", "conversion")}
+        system = system.with_data(options["data"], scale=scale, **reading)
+    _note_mission_time(system.mission_times, options["mission_time"])
+    return system
+
+
+def _note_mission_time(used: tuple[float, ...], asked: float | None) -> None:
+    """Say what time the results hold for, unless it is the one that was asked for."""
+    if used == (() if asked is None else (asked,)):
+        return
+    times = " and ".join(f"{time:g}" for time in used[:4]) + " and others" * (len(used) > 4)
+    message = f"failure probabilities from rates are for a mission time of {times}"
+    if asked is not None and asked not in used:
+        message = "--mission-time changes nothing, because no probability depends on it"
+    warnings.warn(message, FuzzyWarning, stacklevel=2)
 
 
 def refuse_unused(names: tuple[str, ...], reason: str) -> None:

@@ -39,7 +39,25 @@ class Component(NamedTuple):
 
     def updated(self, newer: Component) -> Component:
         """Return this data, overridden by whatever `newer` has."""
-        return self._replace(**{k: v for k, v in newer._asdict().items() if v is not None})
+        merged = self._replace(**{k: v for k, v in newer._asdict().items() if v is not None})
+        if self.mttr and newer.failure and not newer.unavailability:
+            # A new rate also changes the unavailability that the old one gave.
+            for to_failure, to_downtime in _FROM_TIMES.values():
+                if getattr(newer.failure.formula, "func", None) is to_failure:
+                    downtime = Quantity((*newer.failure.operands, self.mttr), to_downtime)
+                    return merged._replace(unavailability=downtime)
+        return merged
+
+    @property
+    def mttr(self) -> FuzzyNumber | None:
+        """The repair time, if the unavailability follows from one."""
+        operands = self.unavailability.operands if self.unavailability else ()
+        return operands[1] if len(operands) == 2 else None
+
+    def leaves_stale(self, older: Component) -> bool:
+        """Tell whether this seems meant to replace a failure probability that it leaves alone."""
+        only_downtime = self.unavailability and not self.failure
+        return bool(only_downtime and older.failure and (self.mttr or not older.unavailability))
 
 
 @dataclass(frozen=True)
@@ -111,7 +129,7 @@ class Reading:
             elif time is None:
                 raise InputError(f"{field} needs a mission time or an mttr")
             if failure is None and time is not None:
-                failure = Quantity(values[field].operands, partial(to_failure, time))
+                failure = Quantity(values[field].operands, partial(to_failure, time), time)
         best = _either(values, "best_failure_probability", "best_reliability")
         return Component(failure, downtime, best, values.get("cost"), values.get("label"))
 

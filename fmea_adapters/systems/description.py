@@ -16,7 +16,7 @@ from fmea_adapters.systems.components import Component, Reading, checked_amount
 from fmea_adapters.systems.expression import parse_expression
 from fmea_adapters.systems.graph_data import read_graph
 from fmea_adapters.systems.quantity import spread_rule
-from fmea_adapters.systems.structure import Block, Structure, listed
+from fmea_adapters.systems.structure import Block, Structure, listed, note_unused
 from fuzzybn.errors import FuzzyWarning, InputError
 
 if TYPE_CHECKING:
@@ -53,9 +53,7 @@ class Description:
         self.title: str | None = None
         if any(one.failure or one.unavailability for one in given.values()):
             quantities({name: self._components[name] for name in logic.components}, "failure")
-        if spare:
-            message = f"the structure does not use {listed(spare)}, whose importance is 0"
-            warnings.warn(message, FuzzyWarning, stacklevel=2)
+        note_unused(spare)
 
     @classmethod
     def from_expression(cls, expression: str, *, means: str | None = None, **data: Any) -> Self:
@@ -164,9 +162,17 @@ class Description:
             from fmea_adapters.systems.component_table import read_components
 
             sources.insert(0, read_components(table, self.components, reading, sheet, encoding))
-        components = dict(self._components)
+        components, stale = dict(self._components), {}
         for name, newer in (item for source in sources for item in source.items()):
-            components[name] = components[self._known(name)].updated(newer)
+            stale[name] = newer.leaves_stale(components[self._known(name)])
+            components[name] = components[name].updated(newer)
+        if any(stale.values()) and (table is not None or "mttr" in data):
+            warnings.warn(
+                f"the new data changes the availability of {listed(filter(stale.get, stale))}, but "
+                "not the failure probability; for that, give one, or a rate with a mission time",
+                FuzzyWarning,
+                stacklevel=2,
+            )
         return self._copy_with(components, cost)
 
     def with_spread(
@@ -185,7 +191,7 @@ class Description:
         for name, one in self._components.items():
             for field in ("failure", "unavailability"):
                 if (value := getattr(one, field)) and value.is_crisp:
-                    components[name] = components[name]._replace(**{field: widen(value.mode)})  # type: ignore[arg-type]
+                    components[name] = components[name]._replace(**{field: widen(value)})  # type: ignore[arg-type]
         return self._copy_with(components, self._system_cost)
 
     @property
@@ -197,6 +203,12 @@ class Description:
     def top(self) -> str:
         """The name of the top event: the top gate's, or ``"System"``."""
         return self._structure.top_name()
+
+    @property
+    def mission_times(self) -> tuple[float, ...]:
+        """The times for which rates became failure probabilities; usually one, or none."""
+        times = {one.failure.time for one in self._components.values() if one.failure}
+        return tuple(sorted(time for time in times if time is not None))
 
     def to_frame(self) -> DataFrame:
         """Return the components' data as they were understood, with None where not given."""

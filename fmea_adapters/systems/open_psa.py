@@ -31,7 +31,7 @@ DEFAULT_MISSION_TIME = 8760.0
 
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _EVENTS = ("gate", "basic-event", "house-event")
-_NOTES = ("label", "attributes")
+_COUNTS = {"atleast": ("min",), "cardinality": ("min", "max")}
 _ARITY = {"not": 1, "null": 1, "iff": 2, "imply": 2}
 _OTHER_TIME_UNITS = ("years", "years-1", "fit")
 
@@ -42,6 +42,7 @@ class FaultTree(NamedTuple):
     structure: Structure
     probabilities: dict[str, float]
     labels: dict[str, str]
+    times: dict[str, float]  # the mission time, for the events that depend on it
 
 
 class _Definition(NamedTuple):
@@ -52,7 +53,7 @@ class _Definition(NamedTuple):
 
     @property
     def body(self) -> Element | None:
-        found = [child for child in self.element.children if child.tag not in _NOTES]
+        found = [child for child in self.element.children if not child.is_note]
         if len(found) > 1 or (not found and self.kind in ("gate", "parameter")):
             raise self.element.error(f"{self.kind} {self.name!r} must hold exactly one formula")
         return found[0] if found else None
@@ -61,7 +62,7 @@ class _Definition(NamedTuple):
 def read_open_psa(data: bytes, top: str | None, mission_time: float | None) -> FaultTree:
     """Read the tree under `top`, by default the only gate that no other uses."""
     root = parse_xml(data)
-    if root.tag != "opsa-mef":
+    if root.tag not in ("opsa-mef", "open-psa"):  # XFTA writes the second
         raise root.error(f"an Open-PSA file starts with <opsa-mef>, not <{root.tag}>")
     model = _Model(root)
     gates = {one.name: model.block(one) for one in model.of_kind("gate", "house-event")}
@@ -70,7 +71,8 @@ def read_open_psa(data: bytes, top: str | None, mission_time: float | None) -> F
         top = model.by_path["event", top].name
     top = choose_top({name: block for name, block in gates.items() if name not in houses}, top)
     structure = Structure.build(top, gates)
-    values = model.probabilities(DEFAULT_MISSION_TIME if mission_time is None else mission_time)
+    time = DEFAULT_MISSION_TIME if mission_time is None else mission_time
+    values = model.probabilities(time)
     model.note_assumptions()
     used = set(structure.components)
     labels = {
@@ -79,7 +81,8 @@ def read_open_psa(data: bytes, top: str | None, mission_time: float | None) -> F
         for child in one.element.children
         if child.tag == "label" and one.name in used
     }
-    return FaultTree(structure, {k: v for k, v in values.items() if k in used}, labels)
+    probabilities = {name: value for name, value in values.items() if name in used}
+    return FaultTree(structure, probabilities, labels, dict.fromkeys(model.timed_events(), time))
 
 
 class _Model:
@@ -104,7 +107,7 @@ class _Model:
                 path = scope + element.required("name")
                 name = path if role == "private" else element.required("name")
                 self._define(_Definition(kind, name, scope, element), path)
-            elif element.tag not in _NOTES:
+            elif not element.is_note:
                 raise element.unsupported()
 
     def _define(self, definition: _Definition, path: str) -> None:
@@ -145,6 +148,7 @@ class _Model:
 
     def _formula(self, element: Element, scope: str) -> Part:
         if element.tag in (*_EVENTS, "event"):
+            element.allow("name", "type")
             return self.find(element, scope).name
         if element.tag == "constant":
             return ALWAYS if psa_expressions.truth(element) else NEVER
@@ -165,6 +169,17 @@ class _Model:
                     f"the probability of {one.name!r} must be between 0 and 1: got {values[one]!r}"
                 )
         return {one.name: value for one, value in values.items() if one.kind == "basic-event"}
+
+    def timed_events(self) -> list[str]:
+        timed: set[_Definition] = set()
+        for one in [*self._parameters_in_order(), *self.of_kind("basic-event")]:
+            if any(
+                e.tag == "system-mission-time"
+                or (e.tag == "parameter" and self.find(e, one.scope) in timed)
+                for e in _within(one.element)
+            ):
+                timed.add(one)
+        return [one.name for one in timed if one.kind == "basic-event"]
 
     def _parameters_in_order(self) -> list[_Definition]:
         uses = {
@@ -206,6 +221,7 @@ def _connective(element: Element, inputs: tuple[Part, ...]) -> Block:
     tag = element.tag
     if tag not in ("and", "or", "nand", "nor", "xor", "atleast", "cardinality", *_ARITY):
         raise element.unsupported()
+    element.allow(*_COUNTS.get(tag, ()))
     if not inputs or len(inputs) != _ARITY.get(tag, len(inputs)):
         raise element.error(f"<{tag}> cannot have {len(inputs)} arguments")
     if tag in ("xor", "atleast", "cardinality") and len(set(inputs)) < len(inputs):

@@ -40,6 +40,15 @@ def _periodic_test(rate: float, interval: float, first_test: float, time: float)
     return _exponential(rate, untested)
 
 
+def _lognormal_mean(mu: float, sigma: float) -> float:
+    if 0 < mu < 1 < sigma:
+        raise ValueError(
+            "two arguments are the mean and deviation of the logarithm, but these look like a mean "
+            "and an error factor, which need a confidence level as the third"
+        )
+    return math.exp(mu + sigma**2 / 2)
+
+
 def _folded(step: Callable[[float, float], float]) -> Callable[..., float]:
     return lambda *values: reduce(step, values)
 
@@ -55,10 +64,7 @@ _FUNCTIONS: dict[str, dict[int | None, Callable[..., float]]] = {
     "periodic-test": {4: _periodic_test},
     "uniform-deviate": {2: lambda low, high: (low + high) / 2},
     "normal-deviate": {2: lambda mean, deviation: mean},
-    "lognormal-deviate": {
-        2: lambda mu, sigma: math.exp(mu + sigma**2 / 2),
-        3: lambda mean, error_factor, level: mean,
-    },
+    "lognormal-deviate": {2: _lognormal_mean, 3: lambda mean, error_factor, level: mean},
     "gamma-deviate": {2: operator.mul},
     "beta-deviate": {2: lambda a, b: a / (a + b)},
     "pi": {0: lambda: math.pi},
@@ -80,14 +86,17 @@ _FUNCTIONS: dict[str, dict[int | None, Callable[..., float]]] = {
 def evaluate(element: Element, time: float, parameter: Callable[[Element], float]) -> float:
     """Return an expression's value at a mission time. `parameter` looks up a reference."""
     if element.tag == "parameter":
+        element.allow("name", "unit")
         return parameter(element)
     if element.tag == "system-mission-time":
+        element.allow("unit")
         return time
     if element.tag in ("float", "int"):
         return _number(element)
     if element.tag == "bool":
         return float(truth(element))
     function, operands = _function(element)
+    element.allow()
     arguments = [evaluate(operand, time, parameter) for operand in operands]
     try:
         return float(function(*arguments))
@@ -99,6 +108,7 @@ def evaluate(element: Element, time: float, parameter: Callable[[Element], float
 def truth(element: Element) -> bool:
     """Return the value of a Boolean constant."""
     value = element.required("value")
+    element.allow("value")
     if value.lower() not in ("true", "false", "1", "0"):
         raise element.error(f"<{element.tag}> must be true or false: got {value!r}")
     return value.lower() in ("true", "1")
@@ -127,6 +137,7 @@ def _histogram_mean(start: float, *bins: float) -> float:
 
 def _number(element: Element) -> float:
     text = element.required("value")
+    element.allow("value", "unit")
     try:
         value = float(text)
     except ValueError:

@@ -20,10 +20,14 @@ DEFAULT_LEVELS = np.arange(11) / 10
 
 @dataclass(frozen=True)
 class Quantity:
-    """A fuzzy number, or a formula of unrelated ones that is monotone in each."""
+    """A fuzzy number, or a formula of unrelated ones that is monotone in each.
+
+    `time` is the mission time that it holds for, if it depends on one.
+    """
 
     operands: tuple[FuzzyNumber, ...]
     formula: Callable[..., Any] = np.positive
+    time: float | None = None
 
     @property
     def mode(self) -> float:
@@ -84,7 +88,7 @@ def downtime_from_mtbf(mtbf: Floats, mttr: Floats) -> Floats:
     return mttr / (mtbf + mttr)
 
 
-def spread_rule(spread: float | None, error_factor: float | None) -> Callable[[float], Quantity]:
+def spread_rule(spread: float | None, error_factor: float | None) -> Callable[[Quantity], Quantity]:
     """Return what turns a crisp probability into a triangle. Certainties stay certain."""
     if (spread is None) == (error_factor is None):
         raise InputError("give either a spread or an error factor")
@@ -93,13 +97,14 @@ def spread_rule(spread: float | None, error_factor: float | None) -> Callable[[f
     if error_factor is not None and not 1 <= error_factor < math.inf:
         raise InputError(f"the error factor must be 1 or more: got {error_factor!r}")
 
-    def widen(p: float) -> Quantity:
+    def widen(crisp: Quantity) -> Quantity:
+        p = crisp.mode
         if error_factor is not None and p < 1:
             low, high = p / error_factor, min(p * error_factor, 1)
         else:
             step = (spread or 0) * min(p, 1 - p)
             low, high = p - step, p + step
-        return Quantity((FuzzyNumber.triangular(low, p, high),))
+        return Quantity((FuzzyNumber.triangular(low, p, high),), time=crisp.time)
 
     return widen
 

@@ -30,5 +30,6 @@ def read_source(path: PathLike, top: str | None, mission_time: float | None) -> 
         name: Component(label=tree.labels.get(name)) for name in tree.structure.components
     }
     for name, q in tree.probabilities.items():
-        components[name] = components[name]._replace(failure=Quantity((FuzzyNumber.of(q),)))
+        failure = Quantity((FuzzyNumber.of(q),), time=tree.times.get(name))
+        components[name] = components[name]._replace(failure=failure)
     return SystemFile(Path(path).name.partition(".")[0], tree.structure, components, reading, 0.0)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Literal, NamedTuple
 
-from fuzzybn.errors import InputError, LimitError
+from fuzzybn.errors import FuzzyWarning, InputError, LimitError
 
 MAX_COMPONENTS = 20_000
 
@@ -208,6 +209,13 @@ def listed(names: Iterable[object], most: int = 8) -> str:
     shown = [str(name) for name in names]
     rest = f" and {len(shown) - most} more" if len(shown) > most else ""
     return ", ".join(shown[:most]) + rest
+
+
+def note_unused(names: Sequence[str]) -> None:
+    """Warn of components that no gate uses, which is more often a slip than meant."""
+    if names:
+        message = f"the structure does not use {listed(names)}, whose importance is 0"
+        warnings.warn(message, FuzzyWarning, stacklevel=3)
 
 
 def _cycle(path: list[Block], start: Block, definitions: Mapping[str, Block]) -> str:

@@ -16,6 +16,7 @@ from fmea_adapters.systems.structure import (
     inputs_first,
     k_out_of_n,
     listed,
+    note_unused,
     parallel,
     series,
 )
@@ -110,7 +111,10 @@ def _structure(document: Entry, components: list[str], top: str | None) -> Struc
         list(inputs_first(definitions, definitions))  # a cycle is a fault even where it is unused
         if top is not None:
             return Structure.build(choose_top(definitions, top), definitions)
-        return Structure.build(root, definitions, spare=components)
+        structure = Structure.build(root, definitions)
+    unused = sorted(set(components) - set(structure.components))
+    note_unused(unused)
+    return structure.with_spare(unused)
 
 
 class _BlockReader:

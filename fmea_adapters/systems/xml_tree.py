@@ -20,6 +20,7 @@ _LEAVES = {
     *("gate", "basic-event", "house-event", "event", "constant"),
     *("parameter", "system-mission-time", "float", "int", "bool"),
 }
+_NOTES = ("label", "attributes")
 
 
 @dataclass(eq=False, slots=True)
@@ -32,6 +33,11 @@ class Element:
     children: list[Element] = field(default_factory=list)
     text: str = ""
 
+    @property
+    def is_note(self) -> bool:
+        """Whether it only describes its parent, and changes no result."""
+        return self.tag in _NOTES
+
     def error(self, message: str) -> InputError:
         """Return an error that points here."""
         return InputError(f"line {self.line}: {message}")
@@ -39,6 +45,12 @@ class Element:
     def unsupported(self, detail: str = "") -> InputError:
         """Return the error that refuses this construct by name."""
         return self.error(f"the Open-PSA construct <{self.tag}>{detail} is not supported")
+
+    def allow(self, *attributes: str) -> None:
+        """Refuse any other attribute, since it might change the meaning."""
+        for name in self.attributes:
+            if name not in attributes and ":" not in name:
+                raise self.unsupported(f" with the attribute {name!r}")
 
     def required(self, attribute: str) -> str:
         """Return an attribute that must be there."""
@@ -73,6 +85,11 @@ class _Builder(ContentHandler):
         element = self.open[-1]
         if element.tag == "label" and len(element.text) < 1000:
             element.text += content
+        elif content.strip() and not any(one.is_note for one in self.open):
+            raise InputError(
+                f"line {self.parser.getLineNumber()}: the text {content.strip()[:40]!r} has no "
+                f'meaning in <{element.tag}>; write elements such as <float value="0.1"/>'
+            )
 
 
 def parse_xml(data: bytes) -> Element:

@@ -62,6 +62,13 @@ def test_the_headline_names_what_is_ranked(tank_file):
     assert "0 minimal cut sets" in run("importance", tank_file, "--cut-sets", 1).stdout
 
 
+def test_the_mission_time_is_stated_unless_it_was_asked_for(tank_file, write):
+    assert "changes nothing" in run("importance", tank_file, "--mission-time", 5).stderr
+    pump = write("pump.yaml", "mission_time: 24\nworks_when: P\ncomponents: {P: {rate: 0.01}}")
+    assert "mission time of 24" in run("importance", pump).stderr
+    assert not run("importance", pump, "--mission-time", 5).stderr
+
+
 def test_cut_sets_into_a_workbook(tank_file, tmp_path):
     run("importance", tank_file, "--cut-sets", 2, "-o", tmp_path / "sets.xlsx")
     assert list(pd.read_excel(tmp_path / "sets.xlsx")["cut_set"]) == ["C1, C5", "C4, C5"]

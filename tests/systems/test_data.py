@@ -28,6 +28,19 @@ def test_rates_and_repair_times():
     assert System("A", rate=0.01, mttr=25).failure_probability().mode == pytest.approx(0.2)
 
 
+def test_a_new_rate_keeps_the_repair_time_and_changes_the_availability():
+    system = System("A", mtbf=900, mttr=100, mission_time=10).with_data(rate=0.03)
+    assert system.unavailability().mode == pytest.approx(0.75)
+    assert system.failure_probability().mode == pytest.approx(1 - math.exp(-0.3))
+
+
+@pytest.mark.parametrize("content", ["event,unavailability\nA,0.5", "event,mtbf,mttr\nA,9,9"])
+def test_new_data_that_leaves_the_failure_probability_alone_says_so(write, content):
+    with pytest.warns(FuzzyWarning, match="availability of A, but not the failure probability"):
+        system = System("A", failure_probability=0.1).with_data(write("data.csv", content))
+    assert (system.failure_probability(), system.unavailability()) == (0.1, 0.5)
+
+
 def test_terms():
     options = {"failure_probability": "LOW", "scale": "trapezoidal"}
     assert System("A", conversion="direct", **options).failure_probability().cut(0) == (0.1, 0.3)

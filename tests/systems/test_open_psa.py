@@ -160,6 +160,37 @@ def test_bad_files(write, text, message):
         System.read(write("tree.xml", text))
 
 
+def test_the_root_that_xfta_writes(top):
+    text = model().replace("opsa-mef", "open-psa").replace("?>", "?><!DOCTYPE open-psa>")
+    assert top(text) == 0.1
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (model('<basic-event name="A" negated="true"/>'), "with the attribute 'negated'"),
+        (model(f'<atleast min="1" max="1">{A}{B}</atleast>'), "with the attribute 'max'"),
+        (model(f'<or min="2">{A}{B}</or>'), "<or> with the attribute 'min'"),
+        (model(a='<float value="1" scale="1e-3"/>'), "with the attribute 'scale'"),
+        (model(f"<or>{A} B</or>"), "line 3: the text 'B' has no meaning in <or>"),
+        (model(a="0.1"), "the text '0.1'"),
+        (model(a=call("lognormal-deviate", 1e-4, 3)), "look like a mean and an error factor"),
+    ],
+)
+def test_nothing_that_might_change_the_result_is_passed_over(top, text, message):
+    with pytest.raises(InputError, match=message):
+        top(text)
+
+
+def test_the_mission_time_is_known_through_parameters(write):
+    time = '<define-parameter name="t"><system-mission-time/></define-parameter>'
+    timed = model(a=call("exponential", 1e-5, '<parameter name="t"/>'), more=time)
+    system = System.read(write("tree.xml", timed))
+    assert system.mission_times == system.with_spread(0.1).mission_times == (8760,)
+    assert system.with_data(failure_probability=0.1).mission_times == ()
+    assert System.read(write("tree.xml", model(more=time)), mission_time=5).mission_times == ()
+
+
 def test_limits_on_size_and_nesting(write):
     with pytest.raises(LimitError, match="levels of nesting"):
         System.read(write("deep.xml", model("<not>" * 500 + A + "</not>" * 500)))

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from fmea_adapters import System
-from fuzzybn import InputError
+from fuzzybn import FuzzyWarning, InputError
 
 
 @pytest.fixture
@@ -28,6 +28,13 @@ def test_a_block_as_the_top_and_another_mission_time(sample):
     assert System.read(sample, top="Power").failure_probability().mode == pytest.approx(0.0005)
     pumps = System.read(sample, top="Pumps", mission_time=0)
     assert pumps.failure_probability() == 0
+
+
+def test_a_component_left_out_of_the_structure_is_named(write):
+    text = "works_when: B\ncomponents: {A: {reliability: 0.5}, B: {reliability: 0.9}}"
+    with pytest.warns(FuzzyWarning, match="does not use A"):
+        system = System.read(write("system.yaml", text))
+    assert system.importance()["birnbaum"].to_dict() == {"A": 0, "B": 1}
 
 
 def test_gzipped_json_of_a_fault_tree(write):
