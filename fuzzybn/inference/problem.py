@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -116,6 +116,14 @@ class Problem:
         """Return the number of joint states of some variables."""
         return math.prod(self.shape(scope))
 
+    def with_ancestors(self, variables: Iterable[int]) -> set[int]:
+        """Return some variables and all their ancestors."""
+        found = set(variables)
+        for variable in reversed(range(len(self.tables))):
+            if variable in found:
+                found.update(self.tables[variable].parents)
+        return found
+
     def modes(self) -> list[Floats]:
         """Return the modal tables, cut to the observed state, as a batch of one."""
         return [_cut(table, table.mode) for table in self.tables]
@@ -123,6 +131,16 @@ class Problem:
     def lower_ends(self) -> list[Floats]:
         """Return the least value of every entry, laid out as `modes` is."""
         return [_cut(table, table.entries.lower[0]) for table in self.tables]
+
+
+def binary_table(first: FuzzyArray) -> FuzzyArray:
+    """Return the two-state table that has this first row."""
+    second = 1 - first
+    lower, upper = (
+        np.stack([first.lower, second.lower], 1),
+        np.stack([first.upper, second.upper], 1),
+    )
+    return FuzzyArray(first.levels, lower, upper, np.stack([first.modes, second.modes]))
 
 
 def _cut(table: Table, values: Floats) -> Floats:

@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 from networkx.utils import UnionFind
 
+from fuzzybn.factors.cpd import check_cpd
 from fuzzybn.factors.table import entries_of
 from fuzzybn.inference.conditions import Conditions, Cpds
-from fuzzybn.inference.problem import Problem, Table, Tie
+from fuzzybn.inference.problem import Problem, Table, Tie, binary_table
 from fuzzybn.numbers.array import FuzzyArray
 
 
@@ -111,7 +112,7 @@ class _Tables:
     def node(self, name: Hashable) -> Node:
         if isinstance(name, Likelihood):
             parent, weights = self.conditions.likelihoods[name.position]
-            return self._sliced(name, [parent], _binary_table(weights), 0)
+            return self._sliced(name, [parent], binary_table(weights), 0)
         if name in self.conditions.forced:
             states = np.arange(self.cpds[name].variable_card)
             certain = FuzzyArray.crisp(states == self.conditions.forced[name])
@@ -119,6 +120,8 @@ class _Tables:
         if name not in self.pieces and hasattr(self.cpds[name], "decompose"):
             self.pieces.update({piece.variable: piece for piece in self.cpds[name].decompose()})
         cpd = self.pieces[name] if name in self.pieces else self.cpds[name]
+        if name not in self.pieces:
+            check_cpd(cpd)  # it may have been edited since the engine was made
         return self._sliced(name, cpd.variables[1:], entries_of(cpd), self.known.get(name), cpd)
 
     def _sliced(
@@ -127,12 +130,3 @@ class _Tables:
         index = (slice(None), *[self.known.get(parent, slice(None)) for parent in parents])
         free = tuple([parent for parent in parents if parent not in self.known])
         return Node(name, free, entries, index, seen, cpd)
-
-
-def _binary_table(first: FuzzyArray) -> FuzzyArray:
-    second = 1 - first
-    lower, upper = (
-        np.stack([first.lower, second.lower], 1),
-        np.stack([first.upper, second.upper], 1),
-    )
-    return FuzzyArray(first.levels, lower, upper, np.stack([first.modes, second.modes]))

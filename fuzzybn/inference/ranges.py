@@ -85,10 +85,12 @@ def expectation(question: Question, payoff: Floats, settings: Settings) -> Fuzzy
     mode = float(np.clip(payoff @ question.posterior, payoff.min(), payoff.max()))
     # A margin for rounding would keep a payoff that cancels to zero from ever being exact.
     settled = maxima.bound - maxima.reached <= 2 * ROUNDING_MARGIN * maxima.scale
-    outer, inner = (
-        _around(mode, *np.clip([-ends[:, 1:], ends[:, :1]], payoff.min(), payoff.max()), maxima)
-        for ends in (np.where(settled, maxima.reached, maxima.bound), maxima.reached)
-    )
+
+    def cuts(ends: Floats) -> tuple[Floats, Floats]:
+        low, high = np.clip([-ends[:, 1:], ends[:, :1]], payoff.min(), payoff.max())
+        return _around(mode, low, high, maxima)
+
+    outer, inner = cuts(np.where(settled, maxima.reached, maxima.bound)), cuts(maxima.reached)
     lower, upper = nest(*outer)
     attained = inner[0][:, 0], inner[1][:, 0]
     return FuzzyNumber.from_cuts(

@@ -68,10 +68,7 @@ def _centred(table: Table, level: float) -> Table:
 
 
 def _ancestors(problem: Problem, variables: set[int]) -> Problem:
-    kept = set(variables)
-    for variable in reversed(range(len(problem.tables))):
-        if variable in kept:
-            kept.update(problem.tables[variable].parents)
+    kept = problem.with_ancestors(variables)
     number = {variable: position for position, variable in enumerate(sorted(kept))}
     tables = [problem.tables[variable] for variable in number]
     return Problem(

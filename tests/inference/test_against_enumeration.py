@@ -7,7 +7,7 @@ from pgmpy.inference import VariableElimination
 from fuzzybn import FuzzyVariableElimination
 from fuzzybn.errors import ImpossibleEvidenceError
 from fuzzybn.inference.bounds import effort, schedule, search
-from fuzzybn.inference.bounds.plan import affordable_plan
+from fuzzybn.inference.bounds.orders import affordable_plan
 from fuzzybn.inference.problem import Problem
 from tests.inference import oracle
 
@@ -69,8 +69,16 @@ def test_high_effort_is_exact_up_to_20000_combinations(seed):
 
 @pytest.mark.parametrize("seed", range(200, 240))
 def test_branching_alone_is_sound(seed, monkeypatch):
-    use_effort(monkeypatch, effort.Round(0, 0, 0, branching=1e8, most_entries=np.inf))
+    use_effort(monkeypatch, effort.Round(0, 0, 0, 0, branching=1e8))
     check(*random_case(seed, 2000), effort="high")
+
+
+@pytest.mark.parametrize("seed", range(250, 290))
+def test_the_forward_pass_is_sound(seed, monkeypatch):
+    use_effort(monkeypatch, effort.Round(0, 0, forward=1e9, restarts=0, branching=0))
+    nodes, targets, evidence = random_case(seed, 500, size=6)
+    upstream = [name for name in list(nodes)[:3] if name not in evidence][-len(targets) :]
+    check(nodes, upstream or targets, evidence | {"N5": 0} if upstream else evidence, effort="high")
 
 
 @pytest.mark.parametrize("seed", range(300, 340))

@@ -127,7 +127,7 @@ def climb(contraction: Contraction, steps: Steps, goals: Goals, start: Choice, s
                 goals.take(going),
             )
         trial = [part.take(rows, axis=-1) for part in proposal]
-        for position in np.flatnonzero(~better):
+        for position in np.flatnonzero(~better).tolist():
             _move_one_table(steps, trial, position, best.choice, rows[position], gains)
     return best
 

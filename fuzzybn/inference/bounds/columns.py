@@ -73,7 +73,7 @@ class Segments(Columns):
 
     def free(self) -> NDArray[np.bool_]:
         """Tell, for each column and row, whether there is anything to choose."""
-        return np.not_equal(*self.ends).any(axis=0)
+        return np.logical_or.reduce(np.not_equal(*self.ends))
 
     def split(self) -> tuple[NDArray[np.intp], Columns]:
         """Give a part for each extreme."""

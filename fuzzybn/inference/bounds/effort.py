@@ -20,17 +20,21 @@ class Round:
     ----------
     combinations : int
         A level with at most this many combinations of extremes is enumerated.
-    enumeration, restarts, branching : float
+    enumeration, forward, restarts, branching : float
         The work that each stage may do; for enumeration, at each level.
     most_entries : float
         A problem with more fuzzy entries is left alone, unless its bound is very loose.
+    tolerated_gap : float
+        A gap below this share of the range is not worth a forward pass.
     """
 
     combinations: int
     enumeration: float
+    forward: float
     restarts: float
     branching: float
-    most_entries: float
+    most_entries: float = math.inf
+    tolerated_gap: float = 0
 
 
 @dataclass(frozen=True)
@@ -50,8 +54,16 @@ class Effort:
     rounds: tuple[Round, ...]
 
 
-_QUICK = Round(combinations=512, enumeration=1e6, restarts=4e6, branching=3e7, most_entries=160)
-_THOROUGH = Round(50_000, enumeration=2e9, restarts=5e7, branching=1e9, most_entries=math.inf)
+_QUICK = Round(
+    512,
+    enumeration=1e6,
+    forward=2e8,
+    restarts=4e6,
+    branching=3e7,
+    most_entries=160,
+    tolerated_gap=0.05,
+)
+_THOROUGH = Round(50_000, enumeration=2e9, forward=4e8, restarts=5e7, branching=9e8)
 _EFFORTS = {"default": Effort(4e9, (_QUICK,)), "high": Effort(2e10, (_QUICK, _THOROUGH))}
 
 

@@ -66,8 +66,8 @@ class Enclosure:
                 variable: (both[..., level[rows]], both[..., level[rows] + count])
                 for variable, both in likelihoods.items()
             }
-            first = (Wide(payoff), Wide(base)) if self.problem.may_underflow else (payoff, base)
-            return signed_pass(buckets, self.box, level[rows], *first, factors)
+            held: Callable = Wide if self.problem.may_underflow else np.asarray
+            return signed_pass(buckets, self.box, level[rows], held(payoff), held(base), factors)
 
         return safe_root(run, start, tries=_TRIES_WHEN_RELAXED if plan.relaxed else _TRIES)
 
@@ -127,7 +127,7 @@ def signed_pass(
 
 
 def _on_support(bucket: Bucket, columns: Columns, *messages: Numbers) -> tuple:
-    """Keep, of a sparse table and of the messages it meets, the states that each column can take."""
+    """Cut a sparse table, and the messages it meets, to the states each column can take."""
     if (states := bucket.support) is None:
         return columns, *messages
     picked = [m[(states, *np.indices(m.shape[1:-1], sparse=True))] for m in messages]

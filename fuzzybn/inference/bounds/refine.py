@@ -4,36 +4,37 @@ from __future__ import annotations
 
 import numpy as np
 
-from fuzzybn.inference.bounds.box import Rows
 from fuzzybn.inference.bounds.branching import branch_and_bound
 from fuzzybn.inference.bounds.effort import CALL_OVERHEAD, Effort, Meter, Round
 from fuzzybn.inference.bounds.enumeration import enumerate_level
-from fuzzybn.inference.bounds.plan import chained_plan
+from fuzzybn.inference.bounds.forward import enclose_forward
+from fuzzybn.inference.bounds.orders import chained_plan
 from fuzzybn.inference.bounds.search import Search
 
 _VERY_LOOSE = 1 / 3  # an enclosure half as wide again as the attained range
 _MOST_RESTARTS, _SWEEP_WORK = 32, 15
 
 
-def refine(search: Search, level: Rows, effort: Effort, share: float) -> None:
+def refine(search: Search, effort: Effort, share: float) -> None:
     """Improve a batch in place. It may use `share` of each budget."""
     for attempt in effort.rounds:
-        urgency = search.urgency(np.arange(len(level)), search.bound)
-        if not urgency.any():
-            return
-        if search.box.entries > attempt.most_entries and urgency.max() < _VERY_LOOSE:
+        is_small = search.box.entries <= attempt.most_entries
+        if is_small:
+            _enumerate(search, attempt)
+        if search.worst_gap() > attempt.tolerated_gap:
+            enclose_forward(search, attempt.forward * share)
+        if not is_small and search.worst_gap() < _VERY_LOOSE:
             continue
-        _enumerate(search, level, attempt)
         if len(search.open_rows()):
             _restart(search, attempt.restarts * share)
         if len(search.open_rows()) and not search.problem.may_underflow:
             _branch(search, Meter(attempt.branching * share))
 
 
-def _enumerate(search: Search, level: Rows, attempt: Round) -> None:
+def _enumerate(search: Search, attempt: Round) -> None:
     rows = search.open_rows()
-    for own in np.unique(level[rows]):
-        if not enumerate_level(search, rows[level[rows] == own], attempt):
+    for level in np.unique(search.levels[rows]):
+        if not enumerate_level(search, rows[search.levels[rows] == level], attempt):
             break
 
 

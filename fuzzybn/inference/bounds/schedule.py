@@ -9,7 +9,8 @@ import numpy as np
 
 from fuzzybn.inference import memory
 from fuzzybn.inference.bounds.box import Rows
-from fuzzybn.inference.bounds.plan import Plan, affordable_plan
+from fuzzybn.inference.bounds.orders import affordable_plan
+from fuzzybn.inference.bounds.plan import Plan
 from fuzzybn.inference.bounds.polytree import is_binary_polytree
 from fuzzybn.inference.contraction import Contraction
 from fuzzybn.inference.problem import Problem

@@ -16,6 +16,7 @@ from fuzzybn.numbers.arithmetic import Floats
 
 _CLOSED = 1e-10  # relative gap; a tenth of what a result needs to count as exact
 _SWEEPS = 12
+_WEIGHT_ABOVE_LEVEL_ZERO = 0.02  # the widest range is the one people read
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,8 @@ class Search:
     ----------
     modal : ndarray
         Each goal's value at the modes.
-    weight : ndarray
-        How much each row's gap matters.
+    levels : ndarray
+        Each row's level.
     room : float
         Entries that a stage may hold at once.
     """
@@ -39,7 +40,7 @@ class Search:
     best: Best
     bound: Floats
     modal: Floats
-    weight: Floats
+    levels: Floats
     room: float
 
     @property
@@ -56,11 +57,13 @@ class Search:
         """Weigh the gap up to `bound` against the range attained; zero where it is closed."""
         gap = bound - self.best.value[rows]
         whole = np.maximum(np.abs(bound - self.modal[rows]), np.finfo(float).tiny)
-        return np.where(
-            gap > _CLOSED * self.best.scale[rows],
-            self.weight[rows] * np.minimum(gap, whole) / whole,
-            0,
-        )
+        weight = np.where(self.levels[rows] == 0, 1, _WEIGHT_ABOVE_LEVEL_ZERO)
+        share = np.minimum(gap, whole) / whole
+        return np.where(gap > _CLOSED * self.best.scale[rows], weight * share, 0)
+
+    def worst_gap(self) -> float:
+        """Return the greatest urgency of any row."""
+        return float(self.urgency(np.arange(len(self.bound)), self.bound).max())
 
     def open_rows(self) -> Rows:
         """Return the rows that have a gap, most urgent first."""

@@ -20,8 +20,6 @@ from fuzzybn.inference.contraction import Contraction
 from fuzzybn.inference.problem import Problem
 from fuzzybn.numbers.arithmetic import Floats
 
-_WEIGHT_ABOVE_LEVEL_ZERO = 0.02  # the widest range is the one people read
-
 Cells = tuple[Rows, Rows]
 """The level and the goal of each row of a batch."""
 
@@ -43,7 +41,7 @@ class Maxima:
     def nest(self) -> None:
         """Use that the tables of a level are allowed at all lower ones."""
         for level in reversed(range(len(self.reached) - 1)):
-            for goal in np.flatnonzero(self.reached[level + 1] > self.reached[level]):
+            for goal in np.flatnonzero(self.reached[level + 1] > self.reached[level]).tolist():
                 self.reached[level, goal] = self.reached[level + 1, goal]
                 self.witnesses[level, goal] = self.witnesses.get((level + 1, goal), {})
         self.bound = np.maximum(np.minimum.accumulate(self.bound), self.reached)
@@ -112,10 +110,9 @@ class _Solver:
         best = self._climb(steps, goals)
         if level[0] in self.schedule.enclosed:
             bound = enclosure.bound(position, goals, best.value + ROUNDING_MARGIN * best.scale)
-            weight = np.where(self.levels[level] == 0, 1, _WEIGHT_ABOVE_LEVEL_ZERO)
-            known = best, bound, maxima.reached[cell], weight, self.schedule.room
+            known = best, bound, maxima.reached[cell], self.levels[level], self.schedule.room
             search = Search(problem, self.contraction, steps.box, goals, *known)
-            refine(search, level, self.effort, share)
+            refine(search, self.effort, share)
             maxima.bound[cell] = bound
         if any(table.tie and table.is_fuzzy for table in problem.tables):
             steps = TiedSteps(steps.box, problem, self.levels[level])
