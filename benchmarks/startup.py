@@ -1,0 +1,30 @@
+"""How long the commands take to answer, beside a bare interpreter and importing pgmpy."""
+
+import subprocess
+import sys
+from functools import partial
+
+from benchmarks.measure import print_markdown, timed
+
+COMMANDS = {
+    "a bare interpreter": ["-c", "pass"],
+    "`fuzzybn --help`": ["-m", "fuzzybn", "--help"],
+    "`fuzzy-fmea --help`": ["-m", "fmea_adapters", "--help"],
+    "`fuzzy-fmea example pump`": ["-m", "fmea_adapters", "example", "pump"],
+    "importing pgmpy's inference": ["-c", "import pgmpy.inference"],
+    "`fuzzybn example electrician`": ["-m", "fuzzybn", "example", "electrician"],
+}
+
+
+def main() -> None:
+    """Print the best of five runs of each."""
+    run = partial(subprocess.run, check=True, capture_output=True)
+    rows = [
+        [name, timed(partial(run, [sys.executable, *arguments]), 5)[1]]
+        for name, arguments in COMMANDS.items()
+    ]
+    print_markdown("Start-up", ["", "seconds"], rows)
+
+
+if __name__ == "__main__":
+    main()
