@@ -15,6 +15,8 @@ FORMULA_START = re.compile(r"'*\s*[=+\-@]")
 
 _SEPARATORS = ("\t", ";", ",", "|")
 _DECLARED = re.compile(r'"?sep=(.)"?[\t;,]*\s*', re.I)
+_FENCE = re.compile(r"(`{3,}|~{3,}) ?[\w-]*")
+_RULE = re.compile(r"-{2,}|:-+:?|-+:")
 _SAMPLE_LINES = 300
 
 
@@ -57,7 +59,7 @@ def _rows(lines: list[str], separator: str, source: str) -> list[Row]:
             if reader.line_num > start + 1 or reader.line_num == len(lines):
                 _check_quotes(lines[start : reader.line_num], separator)
             cells = tuple(map(_cell, record))
-            if any(cells) and not (record[0].startswith("# ") and not any(cells[1:])):
+            if any(cells) and not _is_markup(record, separator):
                 rows.append(Row(start + 1, cells, fields=len(cells)))
             start = reader.line_num
     except csv.Error as error:
@@ -66,6 +68,14 @@ def _rows(lines: list[str], separator: str, source: str) -> list[Row]:
             f"({error})"
         ) from None
     return rows
+
+
+def _is_markup(record: list[str], separator: str) -> bool:
+    """Tell a comment, or the fence or the rule of a Markdown table, from a row."""
+    first = record[0]
+    if first.startswith("# ") or _FENCE.fullmatch(first.strip()):
+        return not any(map(clean_text, record[1:]))
+    return separator == "|" and all(_RULE.fullmatch(x.strip()) for x in record if x.strip())
 
 
 def _check_quotes(lines: list[str], separator: str) -> None:

@@ -142,6 +142,8 @@ def read_table(
     if not filled:
         raise InputError(f"{tables[0].place(tables[0].header_row)}: no rows under the header")
     shown = [table for table in filled if not table.sheet.hidden] or filled
+    if is_header is None:  # a single column beside a wider table is a sheet of notes
+        shown = [table for table in shown if _is_wide(table)] or shown
     if len(shown) > 1:
         names = ", ".join(repr(table.sheet.name) for table in shown)
         raise InputError(f"{sheets[0].source}: the sheets {names} each hold a table; name one")
@@ -153,6 +155,10 @@ def _find_table(sheet: Sheet, is_header: Callable[[list[str]], bool] | None) -> 
     if is_header is None:
         return sheet.table(_first_full_row(top))
     return next((sheet.table(at) for at, row in enumerate(top) if is_header(row.texts())), None)
+
+
+def _is_wide(table: Table) -> bool:
+    return any(len(row.filled()) > 1 for row in table.rows)
 
 
 def _first_full_row(rows: list[Row]) -> int:

@@ -292,6 +292,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, document: Document) ->
         message += f" ({error.context} from line {opened.line + 1})"
     if found == "\t":
         message += "; indent with spaces, not tabs"
+    elif mark and text.startswith("```", mark.index):
+        message += "; remove the ``` lines around the pasted text"
     elif space := re.search("(^ *|:)\xa0", text, re.M):
         at = text.count("\n", 0, space.end()) + 1
         message += f"; line {at} has a non-breaking space where it needs an ordinary one"

@@ -272,3 +272,30 @@ def test_alignment_counts_wide_letters():
     lines = table_text(pd.DataFrame({"name": ["泄漏", "a\nb"], "n": [1, 20]})).splitlines()
     assert lines == ["name   n", "----  --", "泄漏   1", "a b   20"]
     assert table_text(pd.DataFrame({"a": []})) == "a\n-\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "```csv\nitem,cost\npump,-\nfan,2\n```\n",
+        "~~~\nitem;cost\npump;-\nfan;2\n~~~",
+        "```\n| item | cost |\n|:-----|-----:|\n| pump | - |\n| fan | 2 |\n```\n",
+        "item | cost\n--- | ---\npump | -\nfan | 2\n",
+    ],
+)
+def test_the_fence_and_the_rule_of_a_markdown_table_are_not_rows(file, text):
+    table = read_table(file(text))
+    assert list(filter(None, table.header)) == ["item", "cost"]
+    assert [list(filter(None, row)) for row in cells(table)] == [["pump", "-"], ["fan", "2"]]
+
+
+def test_a_fence_inside_a_cell_is_text(file):
+    table = read_table(file('item,note\npump,"a\n```\nb"\n```,c\n'))
+    assert cells(table) == [["pump", "a\n```\nb"], ["```", "c"]]
+
+
+def test_a_sheet_of_notes_does_not_compete_with_a_table(tmp_path):
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        pd.DataFrame({"Read me": ["Exported in May"]}).to_excel(book, sheet_name="A", index=False)
+        pd.DataFrame({"item": ["pump"], "cost": [2]}).to_excel(book, sheet_name="B", index=False)
+    assert cells(read_table(tmp_path / "book.xlsx")) == [["pump", 2]]

@@ -48,6 +48,7 @@ def test_json_reads_as_the_standard_library_reads_it(options):
         ("a: &x [*x]", "line 1: the alias"),
         ("a: 1\n---\nb: 2", "line 3: a second YAML document"),
         ("a:\n\tb: 1", "line 2: .*spaces, not tabs"),
+        ("```yaml\na: 1\n```", "line 1: .*remove the ``` lines"),
         ("a: [>=7]", "line 1: .*put quotes"),
         ("a: [1,\n 2\nb: 3", "line 3: .*from line 1"),
         ("a: 1\nb: \x1b[0m", "line 2: the control character"),
