@@ -242,6 +242,8 @@ def read_criteria(criteria: list[Hashable], weights: Any, directions: Any) -> tu
 
 def _per_criterion(kind: str, given: Any, criteria: list[Hashable], default: Any) -> list[Any]:
     if not hasattr(given, "items"):
+        if isinstance(given, str) or not hasattr(given, "__len__"):
+            raise InputError(f"the {kind} must be a list or a mapping, by criterion: got {given!r}")
         if len(given) != len(criteria):
             raise InputError(f"{len(criteria)} criteria need as many {kind}: got {len(given)}")
         return list(given)
@@ -253,7 +255,13 @@ def _per_criterion(kind: str, given: Any, criteria: list[Hashable], default: Any
 
 
 def _checked_matrix(matrix: Any) -> pd.DataFrame:
-    given = pd.DataFrame(matrix)
+    try:
+        given = pd.DataFrame(matrix)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            "the decision matrix must be a table, with a row for each alternative "
+            f"(read_decision_matrix reads a file): got {matrix!r:.60}"
+        ) from error
     if given.empty:
         raise InputError("the decision matrix needs at least one alternative and one criterion")
     if len(given) > MAX_ALTERNATIVES:

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import math
 import re
-import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
-from fuzzybn.errors import FuzzyWarning, InputError
+from fmea_adapters.systems.sheet_rows import named_rows, note_left_out, without_currency
+from fuzzybn.errors import InputError
 from fuzzybn.io import Row, Table, read_table
 from fuzzybn.io.files import PathLike
 from fuzzybn.numbers import fold
 
 _INFINITE = ("inf", "infinity", "∞")
-_NUMERIC = re.compile(r"\W*\d|(inf|infinity|∞)$", re.I)
-_TOTALS = ("total", "totals", "grand total", "subtotal", "sum", "average", "soma")
+_NUMERIC = re.compile(r"([A-Z]{1,2}\$|USD|EUR|GBP|BRL|CNY)?\W*\d|(inf|infinity|∞)$", re.I)
+_WEIGHTS = re.compile(r"((criteria|criterion) )?(weights?|pesos?) ?(\(.*\))?:?")
 
 
 def read_decision_matrix(
@@ -40,12 +41,10 @@ def read_decision_matrix(
         Where the table's own do not tell.
     """
     table = read_table(path, sheet=sheet, encoding=encoding)
-    for row in table.rows:
-        if fault := table.misfit(row):
-            raise InputError(f"{table.place(row)}: {fault}")
     filled = [at for at in range(len(table.header)) if any(table.text(r, at) for r in table.rows)]
     wanted = {fold(name) for name in criteria or ()}
     first = next((at for at in filled if fold(table.header[at]) not in wanted), filled[0])
+    rows = _alternatives(table, first)
     if criteria is None:
         criteria = _default_criteria(table, filled)
     if not criteria or not all(criteria):
@@ -54,25 +53,20 @@ def read_decision_matrix(
             "column with a heading"
         )
     columns = [_column(table, [at for at in filled if at != first], name) for name in criteria]
-    rows = _alternatives(table, first)
-    values = [[_number(table, row, at) for at in columns] for row in rows]
+    table = without_currency(replace(table, rows=rows), columns)
+    values = [[_number(table, row, at) for at in columns] for row in table.rows]
     index = pd.Index([table.text(row, first) for row in rows], name="alternative")
     return pd.DataFrame(values, index, list(criteria))
 
 
 def _alternatives(table: Table, name_at: int) -> list[Row]:
     for row in table.rows:
-        if not table.text(row, name_at):
-            raise InputError(f"{table.place(row, name_at)}: the name is missing")
-    totals = [row for row in table.rows if fold(table.text(row, name_at)).rstrip(":") in _TOTALS]
-    _note(table, "rows of totals", [table.sheet.row_name(row.number) for row in totals])
-    return [row for row in table.rows if row not in totals]
-
-
-def _note(table: Table, kind: str, places: list[str]) -> None:
-    if places:
-        message = f"{table.place()}: {kind} were left out: {', '.join(places)}"
-        warnings.warn(message, FuzzyWarning, stacklevel=3)
+        if _WEIGHTS.fullmatch(fold(table.text(row, name_at))):
+            raise InputError(
+                f"{table.place(row)}: a row of weights would be ranked as an alternative; remove "
+                "it, and give the weights with --weights or weights="
+            )
+    return named_rows(table, name_at)
 
 
 def _default_criteria(table: Table, filled: list[int]) -> list[str]:
@@ -84,7 +78,9 @@ def _default_criteria(table: Table, filled: list[int]) -> list[str]:
             f"{table.column_name(filled[0])} or in {table.column_name(worded[0])}; "
             "list the criteria (--criteria)"
         )
-    _note(table, "columns without numbers", [table.column_name(at) for at in worded[1:]])
+    blank = [at for at, heading in enumerate(table.header) if heading and at not in filled]
+    skipped = [table.column_name(at) for at in sorted(worded[1:] + blank)]
+    note_left_out(table, "columns without numbers", skipped)
     return [table.header[at] for at in filled[1:] if at not in worded]
 
 

@@ -65,7 +65,8 @@ def _sweep_axes(own: Thresholds, values: Mapping[str, Iterable[float]]) -> dict[
     if unknown := set(values) - set(vars(own)):
         raise InputError(f"the thresholds are named {', '.join(vars(own))}: got {min(unknown)!r}")
     if values:
-        return {name: list(values.get(name, [value])) for name, value in vars(own).items()}
+        given = {**vars(own), **values}
+        return {name: list(x) if isinstance(x, Iterable) else [x] for name, x in given.items()}
     return {
         name: sorted({min(max(round(value + step, 12), 0), 1) for step in (-0.1, 0, 0.1)})
         for name, value in vars(own).items()

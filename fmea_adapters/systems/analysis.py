@@ -93,6 +93,11 @@ class Analysis:
             return self._modes_or_nan("cost") - self.system_cost
         if measure == "credible_improvement_potential":
             gain = self.modes("failure") - self._modes_or_nan("best")
+            if worse := [name for name, x in zip(self.components, gain, strict=True) if x < 0]:
+                message = (
+                    f"the best achievable value is worse than the present one: {listed(worse)}"
+                )
+                warnings.warn(message, FuzzyWarning, stacklevel=4)
             return gain * self.at_modes("birnbaum") + 0.0
         field, measure = _basis(measure)
         if field not in self._crisp:

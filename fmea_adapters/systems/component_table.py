@@ -5,13 +5,15 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from fmea_adapters.systems.components import FIELDS, PROBABILITIES, Component, Reading, blamed
+from fmea_adapters.systems.sheet_rows import named_rows, without_currency
 from fmea_adapters.systems.structure import listed
 from fuzzybn.errors import FuzzyWarning, InputError
 from fuzzybn.io import Percent, Row, Table, read_table
-from fuzzybn.numbers import fold
+from fuzzybn.numbers import FuzzyNumber, fold
 
 _NAME_HEADINGS = ("component", "basic event", "event", "componente", "evento", "id", "name")
 _HEADINGS = {
@@ -42,20 +44,19 @@ def read_components(
 ) -> dict[str, Component]:
     """Read the rows of a CSV file, a workbook or a DataFrame. Each must name one of `names`."""
     table = read_table(
-        source,
+        _with_named_index(source),
         is_header=lambda texts: _name_column(texts) is not None and any(map(_column, texts)),
         expected="a 'component' column and data such as 'failure probability' or 'rate'",
         sheet=sheet,
         encoding=encoding,
     )
     name_at = _name_column(table.header) or 0
-    for row in table.rows:
-        if fault := table.misfit(row):
-            raise InputError(f"{table.place(row)}: {fault}")
-    fields = _fields(table, name_at)
     spellings: dict[str, list[str]] = {}
     for name in names:
         spellings.setdefault(fold(name), []).append(name)
+    table = replace(table, rows=named_rows(table, name_at, spellings))
+    fields = _fields(table, name_at)
+    table = without_currency(table, fields.get("cost", ()))
     components, rows = {}, dict[str, Row]()
     for row in table.rows:
         with blamed(table.place(row)):
@@ -66,6 +67,15 @@ def read_components(
         with blamed(table.place(row)):
             components[name] = reading.component({k: v for k, v in values.items() if v is not None})
     return components
+
+
+def _with_named_index(source: Any) -> Any:
+    """Let a DataFrame's index hold the names, if no column does."""
+    if not hasattr(source, "rename_axis") or source.ndim != 2 or source.index.names != [None]:
+        return source
+    has_names = _name_column(list(map(str, source.columns))) is not None
+    is_text = source.index.inferred_type == "string"
+    return source.rename_axis("component") if is_text and not has_names else source
 
 
 def _name_column(texts: list[str]) -> int | None:
@@ -130,8 +140,6 @@ def _known(text: str, spellings: dict[str, list[str]], names: Sequence[str]) -> 
     matches = spellings.get(fold(text), [])
     if text in matches or len(matches) == 1:
         return text if text in matches else matches[0]
-    if not text:
-        raise InputError("the component's name is missing")
     raise InputError(f"the system has no component {text!r}; it has {listed(matches or names)}")
 
 
@@ -145,6 +153,8 @@ def _value(table: Table, row: Row, columns: dict[int, _Column], reading: Reading
     if len(filled) > 1 or columns[at].vertex in (0, 2):
         in_order = sorted(columns, key=lambda at: columns[at].vertex or 0)
         given = [_scaled(table.number(row, at), row.cells[at], columns[at]) for at in in_order]
+    elif isinstance(row.cells[at], FuzzyNumber) and columns[at].unit != "%":
+        given = row.cells[at]
     elif field == "label" or text[:1].isalpha():
         given = text
     else:

@@ -182,7 +182,9 @@ def _plain(given: Any) -> Quantity:
     if isinstance(given, str):  # "80%", "0,9" or "1; 2; 4"
         numbers = io.to_numbers(given)
         given = numbers[0] if len(numbers) == 1 else numbers
-    if isinstance(given, list | tuple) and len(given) == 2:  # a range, all of it fully plausible
+    elif isinstance(given, list | tuple):
+        given = tuple(io.to_number(x) if isinstance(x, str) else x for x in given)
+    if isinstance(given, tuple) and len(given) == 2:  # a range, all of it fully plausible
         given = (given[0], given[0], given[1], given[1])
     return Quantity((FuzzyNumber.of(given),))
 

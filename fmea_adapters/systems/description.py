@@ -162,7 +162,7 @@ class Description:
             from fmea_adapters.systems.component_table import read_components
 
             sources.insert(0, read_components(table, self.components, reading, sheet, encoding))
-        components, stale = dict(self._components), {}
+        components, stale = dict(self._components), dict[str, bool]()
         for name, newer in (item for source in sources for item in source.items()):
             stale[name] = newer.leaves_stale(components[self._known(name)])
             components[name] = components[name].updated(newer)

@@ -9,6 +9,7 @@ from fmea_adapters.systems.open_psa import read_open_psa
 from fmea_adapters.systems.quantity import Quantity
 from fmea_adapters.systems.system_file import SystemFile, read_system_file
 from fuzzybn import io
+from fuzzybn.errors import InputError
 from fuzzybn.io.files import PathLike, read_bytes
 from fuzzybn.io.text import decode
 from fuzzybn.numbers import FuzzyNumber
@@ -16,11 +17,17 @@ from fuzzybn.numbers import FuzzyNumber
 MAX_BYTES = 32 * 2**20
 
 _MARKS_AND_BLANKS = b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n"
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read_source(path: PathLike, top: str | None, mission_time: float | None) -> SystemFile:
-    """Read either kind of file, gzipped or not. The content tells the kind, not the name."""
+    """Read either kind of file, gzipped or not. The content tells which it is."""
     reading, data = Reading(mission_time), read_bytes(path, MAX_BYTES)
+    if data.startswith(_WORKBOOK_MARKS) or Path(path).suffix.lower() in (".csv", ".tsv"):
+        raise InputError(
+            f"{path}: a spreadsheet holds no structure; give a system file (YAML or JSON) or an "
+            "Open-PSA tree, and the spreadsheet with --data or with_data()"
+        )
     if not data.lstrip(_MARKS_AND_BLANKS).startswith(b"<"):
         document = io.parse_document(decode(data, str(path)), str(path))
         return read_system_file(document, top, mission_time)

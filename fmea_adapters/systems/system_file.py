@@ -42,6 +42,8 @@ class SystemFile(NamedTuple):
 
 def read_system_file(document: Entry, top: str | None, mission_time: float | None) -> SystemFile:
     """Read a parsed file. `top` picks one of its blocks, and `mission_time` overrides its own."""
+    if document.value is None:
+        raise document.error("the file is empty")
     if not ("works_when" in document) ^ ("fails_when" in document):
         raise document.error("a system file needs either the key 'works_when' or 'fails_when'")
     if (version := document.get("version")) and _amount(version, "the version") != VERSION:
@@ -90,8 +92,13 @@ def _component(name: str, entry: Entry, reading: Reading) -> Component:
     entry.label = f"component {name!r}"
     values = {}
     for field, given in ({} if entry.value is None else entry.mapping(FIELDS)).items():
+        if given.value is None and field == "label":
+            continue
+        if given.value is None:
+            raise given.error(f"{field} has no value")
+        plain = given.text() if field == "label" else given.plain()
         with given.blamed():
-            values[field] = reading.value(field, given.plain())
+            values[field] = reading.value(field, plain)
     with entry.blamed():
         return reading.component(values)
 

@@ -128,6 +128,9 @@ def test_an_infinite_value_is_the_limit_of_a_large_one():
         ({"matrix": {"x": [1, None]}}, "alternative 1 needs a number for 'x'"),
         ({"matrix": pd.DataFrame([1, 2], ["a", "a"])}, "'a' is given twice"),
         ({"matrix": []}, "at least one"),
+        ({"weights": 3}, "weights must be a list or a mapping"),
+        ({"directions": "min"}, "directions must be a list or a mapping"),
+        ({"matrix": "options.csv"}, "read_decision_matrix reads a file"),
     ],
 )
 def test_bad_input(options, message):
@@ -143,6 +146,7 @@ def test_a_phase_says_which_data_it_lacks():
 def test_the_sweep_equals_separate_runs(tank):
     result = prioritize(tank, "design")
     sweep = threshold_sweep(result, d_weak=[0.2, 0.6, 1], c_weak=[0.1, 0.4])
+    assert threshold_sweep(result, d_weak=1)["d_weak"].tolist() == [1]
     assert len(sweep) == 4 and 0 < sweep["unchanged"].sum() < 4
     for row in sweep.itertuples():
         other = prioritize(tank, "design", thresholds={"c_weak": row.c_weak, "d_weak": row.d_weak})

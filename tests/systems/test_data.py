@@ -121,7 +121,10 @@ def test_a_workbook_with_terms_rates_and_a_column_that_is_not_used(pair, tmp_pat
         ("component,q\nPump,0.1\nPump,0.2\n", "line 3: 'Pump' is also on line 2"),
         ("component,q\nPump,1.5\n", "line 2, 'q' .column B.: failure_probability must be between"),
         ("component,q\nPump,0,5\n", "shifted"),
-        ("component,q\n,0.5\n", "name is missing"),
+        ("component,q\n,%\nPump,1\n", "name is missing; units belong in the headings"),
+        ("component,q\nPump,$0.5\n", "not a number"),
+        ("component,cost\nPump,$5\nVálvula 1,7 €\n", "line 3, 'cost' .*€ is not converted"),
+        ('component,cost\nPump,"$2,500"\n', "could mean 2500 or 2.5"),
         ("component,low,high\nPump,0.1,0.2\n", "one column, or three"),
         ("component,low,mode,high\nPump,0.1,,0.2\n", "the cell is empty"),
         ("component,rate (FIT)\nPump,10\n", "unit 'fit' is not converted"),
@@ -138,3 +141,32 @@ def test_new_data_that_would_change_nothing_is_refused(pair):
         pair.with_data(reliability={"pomp": 0.9})
     with pytest.raises(InputError, match="would change nothing"):
         pair.with_data(mission_time=5)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        'component,cost\nPump,"$2,500"\nVálvula 1,"$1,200.50"\nTotal,"$3,700.50"\n',
+        "```\ncomponent;cost\nPump;R$ 2.500\nVálvula 1;R$ 1.200,50\nSoma;3700,5\n```\n",
+    ],
+)
+def test_costs_with_a_currency_and_a_total(pair, write, content):
+    with pytest.warns(FuzzyWarning, match="rows of totals were left out"):
+        system = pair.with_data(write("data.csv", content))
+    assert system.importance()["cost"].tolist() == [2500, 1200.5]
+
+
+def test_a_component_may_be_called_total(write):
+    system = System("Total", reliability=0.5).with_data(write("data.csv", "event,q\nTotal,0.1\n"))
+    assert system.failure_probability() == 0.1
+
+
+def test_data_frames_of_fuzzy_numbers_and_with_names_in_the_index(pair):
+    frame = pair.with_spread(0.5).to_frame()
+    for source in (frame, frame.set_index("component").rename_axis(None)):
+        assert failure_data(pair.with_data(source)) == [(0.25, 0.5, 0.75)] * 2
+
+
+def test_a_best_value_that_is_worse_is_announced(pair):
+    with pytest.warns(FuzzyWarning, match="worse than the present one: Pump$"):
+        pair.with_data(best_reliability={"Pump": 0.01, "Válvula 1": 0.5}).importance()

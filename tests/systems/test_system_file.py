@@ -43,10 +43,25 @@ def test_gzipped_json_of_a_fault_tree(write):
     assert System.read(write("tree.gz", gzip.compress(text.encode()))).failure_probability() == 0.5
 
 
+def test_vertices_as_text_and_labels_as_typed(write):
+    text = """
+    works_when: A & B
+    components:
+      A: {failure_probability: ["0.01", 2%, "0,05"], label: 1.10}
+      B: {reliability: 1, label: }
+    """
+    system = System.read(write("system.yaml", text))
+    assert system.failure_probability().vertices == (0.01, 0.02, 0.05)
+    assert system.to_frame()["label"].dropna().tolist() == ["1.10"]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "either the key 'works_when' or 'fails_when'"),
+        ("", "the file is empty"),
+        ("components: [A]", "either the key 'works_when' or 'fails_when'"),
+        (b"PK\x03\x04\x00", "a spreadsheet holds no structure"),
+        ("works_when: A\ncomponents:\n  A: {cost: }", "line 3, component 'A': cost has no value"),
         ("works_when: A\nfails_when: A\ncomponents: [A]", "either the key"),
         ("version: 2\nworks_when: A\ncomponents: [A]", "line 1: this release reads version 1"),
         ("works_when: A & G\ncomponents: [A]", "line 1: 'G' is undefined"),
