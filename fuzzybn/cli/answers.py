@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable, Mapping, Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from decimal import ROUND_HALF_EVEN
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -14,9 +13,8 @@ from fuzzybn.io.metadata import Scenario
 from fuzzybn.io.names import text_of
 from fuzzybn.io.table_writer import table_text
 from fuzzybn.numbers import FuzzyNumber
+from fuzzybn.numbers.rounding import range_text, rounded
 
-_DIGITS = 4
-_TRUSTED_DIGITS = 11  # beyond these is rounding noise, which would print 0.3 as 0.3001
 _EXACT = "Exact: the model's numbers allow both ends of the range, and nothing outside it."
 _NOT_EXACT = (
     "Not exact: the model's numbers allow nothing outside the guaranteed range, and do allow both\n"
@@ -105,29 +103,3 @@ def answers_text(answers: list[Answer], levels: Sequence[float] | None = None) -
     if levels:
         meaning += "\nLevel 0 allows every possible input, and level 1 only the most plausible."
     return f"{table_text(pd.DataFrame(records))}\n{meaning}"
-
-
-def range_text(low: float, high: float, outward: bool = True) -> str:
-    """Round a guaranteed range outward, or an attained one inward, so that it stays true.
-
-    Examples
-    --------
-    >>> range_text(0.045149, 0.14961), range_text(0.045149, 0.14961, outward=False)
-    ('0.04514 to 0.1497', '0.04515 to 0.1496')
-    """
-    down, up = (ROUND_FLOOR, ROUND_CEILING) if outward else (ROUND_CEILING, ROUND_FLOOR)
-    ends = rounded(low, down), rounded(high, up)
-    if float(ends[0]) > float(ends[1]):  # too narrow for these digits to fit inside it
-        ends = f"{low:.{_TRUSTED_DIGITS}g}", f"{high:.{_TRUSTED_DIGITS}g}"
-    return " to ".join(ends)
-
-
-def rounded(value: float, rounding: str) -> str:
-    """Keep four digits, and more for a value so near 1 that its distance from 1 would vanish."""
-    if not math.isfinite(value):
-        return str(value)
-    digits = _DIGITS
-    if 0.99 < value < 1:
-        digits = min(_DIGITS - 2 - math.ceil(math.log10(1 - value)), _TRUSTED_DIGITS)
-    trusted = Decimal(f"{value:.{_TRUSTED_DIGITS}g}")
-    return f"{float(Context(digits, rounding).plus(trusted)) + 0.0:.{digits}g}"

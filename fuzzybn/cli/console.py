@@ -66,5 +66,12 @@ def print_table(frame: DataFrame, output_format: str) -> None:
     click.echo(table_text(frame, output_format).rstrip("\r\n"))
 
 
+def notes_shown() -> list[str]:
+    """Return the notes that the running command has shown so far."""
+    context = click.get_current_context(silent=True)
+    return context.meta.setdefault("fuzzybn.notes", []) if context else []
+
+
 def _show_note(message: Warning | str, *_: Any, **__: Any) -> None:
+    notes_shown().append(str(message))
     click.echo(f"Note: {message}", err=True)

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from fuzzybn.cli import analysis_options as shared
+from fuzzybn.cli.reporting import report_option, write_report
 from fuzzybn.errors import InputError
 
 
@@ -32,7 +33,8 @@ from fuzzybn.errors import InputError
 @shared.model_options
 @shared.effort_option
 @shared.jobs_option
-def command(target: str | None, output_format: str, **options: Any) -> None:
+@report_option
+def command(target: str | None, output_format: str, report: str | None, **options: Any) -> None:
     """Show what would change a probability, and how surely.
 
     MODEL is a model file or the name of an example. By default its own scenarios are run or, if it
@@ -41,11 +43,33 @@ def command(target: str | None, output_format: str, **options: Any) -> None:
     from fuzzybn.analysis import what_if
     from fuzzybn.cli.analysis_words import show, what_if_words
 
+    source = options["model_name"], options["spread"]
     model, findings = shared.read_inputs(options)
     event = shared.read_target(model, target)
     scenarios = _scenarios(model, event, findings, options)
     result = what_if(model, event, scenarios, given=findings, alphas=[0], **options)
     show(result, what_if_words, model, findings, output_format)
+    if report:
+        from fuzzybn.report.pages.what_if import what_if_page
+
+        ran = _as_run(model, event, scenarios, findings, result["scenario"].tolist())
+        options["baseline"] = next(iter(ran))
+
+        def at_all_levels(names: list[str]) -> Any:
+            return what_if(model, event, {name: ran[name] for name in names}, **options)
+
+        write_report(what_if_page(model, result, ran, at_all_levels, *source), report)
+
+
+def _as_run(model: Any, event: Any, scenarios: Any, findings: Any, names: list[str]) -> Any:
+    """Return all the findings of each named row, the common ones included."""
+    from fuzzybn.analysis import single_findings
+    from fuzzybn.analysis.asking import on_top_of
+    from fuzzybn.io import Scenario
+
+    own = model.metadata.scenarios
+    known = own | (scenarios or own or single_findings(model, event, given=findings))
+    return {name: on_top_of(findings, known.get(name, Scenario())) for name in names}
 
 
 def _scenarios(model: Any, event: Any, findings: Any, options: dict[str, Any]) -> Any:

@@ -1,0 +1,96 @@
+"""A table on a page."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from itertools import islice
+from numbers import Integral, Real
+from typing import Any
+
+import pandas as pd
+
+from fuzzybn.numbers import FuzzyNumber
+from fuzzybn.report.parts.spans import Span, figure
+
+MAX_ROWS = 1000
+
+
+class Figures(str):
+    """Text that is a number or a range, which a table keeps on one line."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells of text under a header. `total` counts the rows before any were left off."""
+
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    total: int
+    note: str = ""
+
+    @classmethod
+    def of(cls, title: str, data: pd.DataFrame | Iterable[Mapping], note: str = "") -> Table:
+        """Write out a frame or its records, without the columns that are blank throughout."""
+        if isinstance(data, pd.DataFrame):
+            total, header = len(data), list(data.columns)
+            cells = [list(row) for row in islice(data.itertuples(index=False), MAX_ROWS)]
+        else:
+            records = list(data)
+            total, header = len(records), list({key: None for own in records for key in own})
+            cells = [[own.get(key) for key in header] for own in records[:MAX_ROWS]]
+        rows = [list(map(_cell, row)) for row in cells]
+        used = [at for at in range(len(header)) if any(row[at] for row in rows)]
+        rows = [[row[at] for at in used] for row in rows]
+        return cls(title, [str(header[at]) for at in used], rows, total, note)
+
+    @staticmethod
+    def cells(
+        span: Span | None, point: str = "most plausible", ends: str = "range", signed: bool = False
+    ) -> dict[str, str]:
+        """Return a record's cells for a value and for its range."""
+        texts = ("", "") if span is None else (span.mode_text(signed), span.range_text(signed))
+        return {point: Figures(texts[0]), ends: Figures(texts[1])}
+
+    @staticmethod
+    def attained(span: Span | None, signed: bool = False) -> str:
+        """Return the cell for the attained range, which is blank unless it says something new."""
+        is_new = span is not None and span.is_open
+        return Figures(" to ".join(span.ends(signed, attained=True)) if span and is_new else "")
+
+    @property
+    def kinds(self) -> list[str]:
+        """For each column, whether it holds ``figures``, ``short`` text or ``long`` text."""
+        kinds = []
+        for column in zip(*self.rows, strict=True):
+            is_text = any(cell and not isinstance(cell, Figures) for cell in column)
+            kinds.append(
+                "figures" if not is_text else "short" if max(map(len, column)) < 13 else "long"
+            )
+        return kinds
+
+    def head(self, count: int) -> Table:
+        """Return the first rows."""
+        return replace(self, rows=self.rows[:count])
+
+
+def _cell(value: Any) -> str:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Integral):
+        return Figures(value)
+    if isinstance(value, Real):
+        return "" if math.isnan(value) else Figures(figure(float(value)))
+    if isinstance(value, FuzzyNumber):
+        # An input is shown as it was given: by its vertices.
+        shown = dict.fromkeys(value.vertices) if value.is_crisp else value.vertices
+        return Figures(" / ".join(Span(x, value.low, value.high, x, x).mode_text() for x in shown))
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_cell, value))
+    return "" if value is None or value is pd.NA or value is pd.NaT else str(value)

@@ -1,0 +1,97 @@
+"""The sentences that every page uses, for a reader who has never met a fuzzy number."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from fuzzybn.report.parts.labels import wrapped
+from fuzzybn.report.parts.spans import Span, tick_text
+
+_NAMED = 4
+_LEFT_TO_RIGHT = "\u200e"
+
+
+def quoted(name: Any) -> str:
+    """Put a name in quotes. After Arabic or Hebrew, the figures that follow keep their order."""
+    text = wrapped(name, 160, lines=1)
+    is_leftward = any(unicodedata.bidirectional(char) in ("R", "AL") for char in text)
+    return f"“{text}{_LEFT_TO_RIGHT * is_leftward}”"
+
+
+def listed(words: Sequence[str]) -> str:
+    """Join a few words, and count the rest.
+
+    Examples
+    --------
+    >>> listed("abc"), listed("abcdefg")
+    ('a, b and c', 'a, b, c, d and 3 more')
+    """
+    shown = list(words)
+    if len(shown) > _NAMED + 1:
+        shown[_NAMED:] = [f"{len(shown) - _NAMED:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    """Write a count with its noun."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def estimate(span: Span, aside: str = "") -> str:
+    """Continue a sentence that ends in "is" with a value and its range."""
+    if span.is_crisp:
+        return span.mode_text() + aside
+    low, high = span.ends()
+    lies = "lies roughly" if span.approximate else "lies"
+    return f"most plausibly {span.mode_text()}{aside}, and {lies} between {low} and {high}"
+
+
+def probability_estimate(span: Span) -> str:
+    """Do as `estimate` does, and add the odds of a probability that is not large."""
+    if not 1e-13 < span.mode <= 0.25:
+        return estimate(span)
+    count = float(f"{1 / span.mode:.2g}")
+    for size, word in (1e12, "trillion"), (1e9, "billion"), (1e6, "million"):
+        if count >= size:
+            return estimate(span, f" (about 1 in {tick_text(count / size)} {word})")
+    return estimate(span, f" (about 1 in {count:,.0f})")
+
+
+def range_verdict(spans: Iterable[Span]) -> str:
+    """Say what the ranges promise. They are called exact only if each is proved so."""
+    given = list(spans)
+    if any(span.approximate for span in given):
+        return (
+            "These ranges are approximations by L-R arithmetic, for comparison with the "
+            "literature. They guarantee nothing, and can reach outside 0 to 1."
+        )
+    if all(span.is_crisp for span in given):
+        return "These figures have no range, as the inputs that decide them are single numbers."
+    if all(span.exact for span in given):
+        return "The ranges are exact: the inputs allow both ends of each, and nothing outside it."
+    return (
+        "The inputs allow nothing outside these ranges. One that is marked * may be wider than "
+        "it needs to be."
+    )
+
+
+def range_method(spans: Iterable[Span]) -> list[str]:
+    """Explain how to read the figures."""
+    given = list(spans)
+    if all(span.is_crisp for span in given):
+        return []
+    words = [
+        "Each uncertain input is a range with a most plausible value: a fuzzy number. A result's "
+        "most plausible value comes from those of the inputs, and its range from letting all "
+        "inputs vary within theirs. It is not a confidence interval, and it holds only as far as "
+        "the model and the inputs do. Ranges are rounded outward."
+    ]
+    if any(span.is_open for span in given):
+        words.append(
+            "For a range marked *, it is proved that no value lies outside it: it is guaranteed. "
+            "Inputs were found that reach the ends of a narrower range, the attained one. The true "
+            "range lies between the two."
+        )
+    return words
