@@ -18,15 +18,16 @@ import numpy as np
 from pgmpy.models import DiscreteBayesianNetwork
 
 from fuzzybn.analysis.measures import bracketed
-from fuzzybn.errors import ImpossibleEvidenceError, InputError
+from fuzzybn.errors import InputError
 from fuzzybn.factors import FuzzyCPD
+from fuzzybn.factors.canonical.multiplier import tabulated_at
 from fuzzybn.inference import FuzzyVariableElimination
 from fuzzybn.inference.bounds.goals import ROUNDING_MARGIN
 from fuzzybn.inference.conditions import state_positions, states_of
 from fuzzybn.network import FuzzyBayesianNetwork
 from fuzzybn.numbers import FuzzyNumber
 from fuzzybn.numbers.arithmetic import Floats
-from fuzzybn.numbers.array import FuzzyArray
+from fuzzybn.numbers.array import FuzzyArray, checked_alphas
 
 _COIN = ("importance", "coin")
 _AS_IT_IS = object()
@@ -124,12 +125,11 @@ class Comparison:
     def _ratio(self, first: Any, second: Any) -> FuzzyNumber:
         if not self._coin_stays_fair:
             return _enclosed(np.divide, self._alone(first), self._alone(second), unchanged=1)
-        try:
-            findings = {**self.evidence, self.top: self.unwanted}
-            coin = self._tossed(first, second).query([_COIN], findings, **self.options)
-        except ImpossibleEvidenceError:
-            self._alone(_AS_IT_IS)  # raises if the fault lies with the user's evidence
-            return FuzzyNumber.of(1)
+        if not any(self._alone(one, alphas=[1]).mode for one in (first, second)):
+            # The coin has no odds at the modes, where 0 / 0 means that nothing changes.
+            return _enclosed(np.divide, self._alone(first), self._alone(second), unchanged=1)
+        findings = {**self.evidence, self.top: self.unwanted}
+        coin = self._tossed(first, second).query([_COIN], findings, **self.options)
         heads, tails = (coin.fuzzy_value({_COIN: side}) for side in (0, 1))
         with np.errstate(divide="ignore", over="ignore"):
             odds, mode = _ends(heads) / _ends(tails)[:, ::-1], np.divide(heads.mode, tails.mode)
@@ -144,6 +144,7 @@ class Comparison:
     def _acts_alone(self) -> bool:
         """Whether Q = q Q1 + (1 - q) Q0, which makes criticality equal to Fussell-Vesely."""
         graph = nx.DiGraph(self.model.edges)
+        graph.add_nodes_from(self.model)
         graph.remove_edges_from(list(graph.out_edges(self.node)))
         separated = nx.is_d_separator if hasattr(nx, "is_d_separator") else nx.d_separated
         unconfounded = separated(graph, {self.node}, {self.top}, set(self.evidence))
@@ -157,14 +158,14 @@ class Comparison:
         weighted = _enclosed(np.multiply, self._difference(self.failed, self.perfect), own)
         return _enclosed(np.divide, weighted, self._alone(_AS_IT_IS))
 
-    def _alone(self, treatment: Any) -> FuzzyNumber:
+    def _alone(self, treatment: Any, **options: Any) -> FuzzyNumber:
         """Return the probability of the unwanted state under one treatment."""
         if isinstance(treatment, dict):
             engine, do = self._tossed(treatment, treatment), None
         else:
             engine = FuzzyVariableElimination(self.model)
             do = None if treatment is _AS_IT_IS else {self.node: treatment}
-        answer = engine.query([self.top], self.evidence, do=do, **self.options)
+        answer = engine.query([self.top], self.evidence, do=do, **self.options | options)
         return answer.fuzzy_value({self.top: self.unwanted})
 
     def _tossed(self, first: Any, second: Any) -> FuzzyVariableElimination:
@@ -196,6 +197,8 @@ class Comparison:
 
     def _switched(self, own: Any, *treatments: Any) -> FuzzyCPD:
         """Return the node's table with the coin as its first parent."""
+        if (alphas := self.options.get("alphas")) is not None:
+            own = tabulated_at(own, checked_alphas(alphas))
         entries = FuzzyCPD.from_pgmpy(own).entries.reshape((len(self.states), -1))
 
         def joined(kept: Floats) -> Floats:

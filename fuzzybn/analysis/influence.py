@@ -16,6 +16,7 @@ from fuzzybn.analysis.comparison.diagnosis import close_answer
 from fuzzybn.analysis.rows import Row, column_words, fuzzy_rows, parameters, pinned
 from fuzzybn.errors import InputError
 from fuzzybn.factors import CanonicalCPD
+from fuzzybn.factors.canonical.multiplier import tabulated_at
 from fuzzybn.inference import ranges
 from fuzzybn.inference.witness import Witness, witness
 from fuzzybn.io.metadata import Scenario
@@ -94,7 +95,8 @@ def rank_rows(
 def _with_row_known(
     asker: Asker, scenario: Scenario, node: Hashable, state: int, row: Row
 ) -> FuzzyNumber:
-    cpds = {**asker.cpds, row.node: pinned(asker.cpds[row.node], row)}
+    table = tabulated_at(pinned(asker.cpds[row.node], row), asker.settings.levels)
+    cpds = {**asker.cpds, row.node: table}
     return close_answer(replace(asker, cpds=cpds), node, scenario).numbers[state]
 
 

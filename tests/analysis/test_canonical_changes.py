@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fuzzybn import FuzzyBayesianNetwork, FuzzyCPD
-from fuzzybn.analysis import marginals, rank_causes, what_if
+from fuzzybn.analysis import extreme_tables, marginals, rank_causes, what_if
 from fuzzybn.analysis.comparison import compare as comparing
 from fuzzybn.analysis.comparison import diagnosis
 from fuzzybn.examples import load_example
@@ -106,3 +106,43 @@ def test_a_diagnosis_keeps_what_the_network_plainly_implies():
     night = table.set_index(["variable", "state"]).loc["Shift", "night"]
     assert 0.3 < night.low <= night.attained_low
     assert night.attained_high <= night.high < 0.7
+
+
+def test_a_tied_table_is_exact_between_its_stored_levels():
+    model = FuzzyBayesianNetwork([("Stress", "Error")])
+    model.add_cpds(
+        FuzzyCPD("Stress", 2, [[0.5], [0.5]]),
+        MultiplierCPD("Error", (0.001, 0.3, 0.5), {"Stress": {0: (0.1, 0.5, 0.6), 1: (1, 8, 20)}}),
+    )
+    answer = what_if(model, {"Error": 1}, [], alphas=[0.25]).probability[0]
+    assert answer.cut(0.25) == pytest.approx((0.07575 * 2.95 / 2, (0.45 * 0.575 + 1) / 2), rel=1e-9)
+    assert answer.is_exact
+
+
+@pytest.mark.parametrize("kind", ["noisy-OR", "never capped", "capped", "adjusted"])
+def test_a_witness_comes_from_one_value_of_each_parameter(kind):
+    # In this diagnosis, untied columns would pull each parameter both ways at once.
+    base = (0.01, 0.02, 0.05) if kind == "never capped" else (0.05, 0.1, 0.2)
+    each = (0.1, 0.3, 0.6) if kind == "noisy-OR" else (1.5, 2, 4)
+    rule = "adjust" if kind == "adjusted" else "cap"
+    cpd = (
+        NoisyOrCPD("Y", dict.fromkeys("AB", each), leak=base)
+        if kind == "noisy-OR"
+        else MultiplierCPD("Y", base, {parent: {1: each} for parent in "AB"}, rule=rule)
+    )
+    model = FuzzyBayesianNetwork([("A", "Y"), ("B", "Y")])
+    model.add_cpds(*(FuzzyCPD(parent, 2, [[0.7], [0.3]]) for parent in "AB"), cpd)
+    ends = extreme_tables(model, {"A": 1}, {"Y": 1})
+    assert ends.low.value < ends.probability.mode < ends.high.value
+    for end in ends.low, ends.high:
+        p = end.network.get_cpds("Y").values[1]
+        # On this scale, each parent multiplies the first column by its parameter.
+        scaled = 1 - p if kind == "noisy-OR" else p / (1 - p) if kind == "adjusted" else p
+        factors = np.array([scaled[1, 0], scaled[0, 1]]) / scaled[0, 0]
+        both = scaled[0, 0] * factors.prod()
+        assert scaled[1, 1] == pytest.approx(min(both, 1) if kind == "capped" else both)
+        parameters = [p[0, 0], *(1 - factors if kind == "noisy-OR" else factors)]
+        for value, (low, _, high) in zip(parameters, [base, each, each], strict=True):
+            assert low - 1e-9 <= value <= high + 1e-9
+        weights = np.outer([0.7, 0.3], [0.7, 0.3]) * p
+        assert end.value == pytest.approx(weights[1].sum() / weights.sum())

@@ -140,3 +140,41 @@ def test_three_states_need_a_failed_and_a_perfect_one():
     ]:
         with pytest.raises(InputError, match=message):
             node_importance(model, *arguments)
+
+
+def test_a_node_without_edges_may_be_observed():
+    model = network(*(table(one, rows) for one, rows in random_entries(0).items()))
+    model.add_node("Weather")
+    model.add_cpds(FuzzyCPD("Weather", 2, [[0.5], [0.5]]))
+    alone, beside = (
+        fuzzy_node_importance(model, TARGET, "criticality", {"Load": "yes"}, given, alphas=[0])
+        for given in ({}, {"Weather": 0})
+    )
+    assert beside["Load"].cut(0) == pytest.approx(alone["Load"].cut(0))
+
+
+@pytest.mark.parametrize("measure", ["raw", "rrw", "fussell_vesely", "criticality"])
+def test_an_event_that_the_modes_rule_out_has_the_crisp_tables_modes(measure):
+    entries = random_entries(0) | {"Error": np.array([[0, 0, 0.1]] * 2 + [[0, 0, 0.4]] * 2)}
+    model = network(*(table(one, rows) for one, rows in entries.items()))
+    found = fuzzy_node_importance(model, TARGET, measure, {"Load": "yes"})["Load"]
+    assert found.mode == node_importance(model, TARGET)[measure]["Load"]
+    assert found.attained(1) == (found.mode, found.mode)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        values = measures(vertices(entries), "Load", [])[measure]
+    assert found.low <= np.nanmin(values) + 1e-9 and np.nanmax(values) - 1e-9 <= found.high
+
+
+def test_a_tied_table_is_enclosed_between_its_stored_levels():
+    entries, names = random_entries(1), {k: STATES[k] for k in ("Tired", "Load")}
+    factors = {"Load": {"no": 2, "yes": 9}}
+    tired = MultiplierCPD(
+        "Tired", (0.01, 0.5, 0.6), factors, rule="adjust", active="yes", state_names=names
+    )
+    model = network(table("Load", entries["Load"]), tired, table("Error", entries["Error"]))
+    found = fuzzy_node_importance(model, TARGET, "raw", {"Tired": "yes"}, alphas=[0.95])["Tired"]
+    p, values = vertices({k: 0.05 * rows + 0.95 * rows[:, [1]] for k, rows in entries.items()}), []
+    for nominal in 0.4755, 0.505:
+        p["Tired"] = [nominal * c / (nominal * (c - 1) + 1) for c in (2, 9)]
+        values.append(measures(p, "Tired", [])["raw"])
+    assert found.cut(0.95) == pytest.approx((np.min(values), np.max(values)), rel=1e-9)

@@ -25,7 +25,7 @@ from fuzzybn.factors.canonical.multiplier_search import best_point, outcomes, pe
 from fuzzybn.factors.canonical.parameters import ONE, stacked
 from fuzzybn.factors.canonical.pieces import DecomposableCPD, Hidden, piece
 from fuzzybn.factors.cpd import FuzzyCPD
-from fuzzybn.factors.scope import Scope
+from fuzzybn.factors.scope import Scope, scope_of
 from fuzzybn.numbers.arithmetic import Cuts, Floats
 from fuzzybn.numbers.array import FuzzyArray
 from fuzzybn.numbers.number import FuzzyNumber
@@ -182,12 +182,29 @@ class MultiplierCPD(DecomposableCPD):
         better = per_row(gradient * (tables - current)) > 0
         return np.where(better.reshape(-1, *[1] * (current.ndim - 1)), tables, current)
 
+    def _tabulated_at(self, levels: Floats) -> MultiplierCPD:
+        if np.isin(levels, self.alphas).all() or not self.is_tied:
+            return self
+        table = self.copy()
+        table._parameters = [array.on_levels(levels) for array in self._parameters]
+        table._reorder(scope_of(self))
+        return table
+
     def _description(self) -> tuple[str, list[tuple[str, Any]]]:
         own = self._arguments
         rows = [(f"{n}={s}", m) for n, by in own["multipliers"].items() for s, m in by.items()]
         limit = "capped at 1" if own["rule"] == "cap" else "adjusted to stay below 1"
         sentence = f"multipliers for {own['active'][self.variable]}, {limit}"
         return sentence, [("nominal", own["nominal"]), *rows]
+
+
+def tabulated_at(cpd: Any, levels: Floats) -> Any:
+    """Return a table whose `entries` enclose the true ones at `levels`.
+
+    A tied table's ends are curved, so interpolating between its stored levels can cut inside them.
+    Any other table is returned as it is.
+    """
+    return cpd._tabulated_at(levels) if isinstance(cpd, MultiplierCPD) else cpd
 
 
 def _multipliers(scope: Scope, parent: Hashable, given: Any) -> dict[Any, FuzzyNumber]:
