@@ -3,6 +3,8 @@
 Run ``python -m benchmarks.fault_trees DATA_FOLDER [SCRAM_SECONDS]`` on Linux, with ``scram`` on
 the path. Both programs run as commands, so start-up, reading and writing count. Times are CPU
 seconds. A SCRAM run that is stopped counts with the time it had used, which understates its total.
+SCRAM's importance analysis also lists all minimal cut sets, which ours does not need; an order
+limit would spare it that, but drops events from its results.
 """
 
 import gzip

@@ -15,6 +15,7 @@ import pandas as pd
 from fmea_adapters.decision import kernel
 from fmea_adapters.decision.kernel import Floats, Ints, Relation
 from fuzzybn.errors import FuzzyWarning, InputError, LimitError
+from fuzzybn.numbers.tabular import Tabular
 
 if TYPE_CHECKING:
     from networkx import DiGraph
@@ -61,7 +62,7 @@ class Thresholds:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Outranking:
+class Outranking(Tabular):
     """The result of `electre`, with every step on the way to it.
 
     Attributes
@@ -146,11 +147,6 @@ class Outranking:
 
     def __repr__(self) -> str:
         return f"<Outranking {self}>"
-
-    def _repr_html_(self) -> str:
-        return self.to_frame().to_html(
-            index=False, max_rows=60, classes=["tex2jax_ignore", "mathjax_ignore"]
-        )
 
     def _groups(self, places: Ints) -> list[list[Any]]:
         return [list(self.matrix.index[places == place]) for place in np.unique(places)]

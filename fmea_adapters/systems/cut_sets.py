@@ -18,6 +18,7 @@ from fmea_adapters.systems.bdd import new_manager, table_sizes, to_arrays
 from fmea_adapters.systems.diagram import Diagram, Floats
 from fmea_adapters.systems.solver import Solver
 from fuzzybn.errors import LimitError
+from fuzzybn.numbers.tabular import Tabular
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 MAX_CUT_SETS = 1_000_000
 
 
-class CutSets(list[frozenset[str]]):
+class CutSets(list[frozenset[str]], Tabular):
     """A list of minimal cut sets: the smallest first, and among those the most probable."""
 
     def __init__(self, sets: list[tuple[str, ...]], q: dict[str, float] | None) -> None:
@@ -47,14 +48,6 @@ class CutSets(list[frozenset[str]]):
         if self._q:
             columns["probability"] = [self._probability(names) for names in self]
         return pd.DataFrame(columns)
-
-    def _repr_html_(self) -> str:
-        return self.to_frame().to_html(
-            max_rows=60,
-            index=False,
-            float_format="{:.4g}".format,
-            classes=["tex2jax_ignore", "mathjax_ignore"],
-        )
 
 
 def minimal_cut_sets(solver: Solver, max_order: float) -> Iterator[tuple[int, ...]]:

@@ -18,6 +18,7 @@ from fmea_adapters.systems.graph_data import read_graph
 from fmea_adapters.systems.quantity import spread_rule
 from fmea_adapters.systems.structure import Block, Structure, listed, note_unused
 from fuzzybn.errors import FuzzyWarning, InputError
+from fuzzybn.numbers.tabular import Tabular
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from fuzzybn.io.files import PathLike
 
 
-class Description:
+class Description(Tabular):
     """The part of `System` that builds and holds it. Its parameters are documented there."""
 
     def __init__(
@@ -166,9 +167,10 @@ class Description:
         for name, newer in (item for source in sources for item in source.items()):
             stale[name] = newer.leaves_stale(components[self._known(name)])
             components[name] = components[name].updated(newer)
-        if any(stale.values()) and (table is not None or "mttr" in data):
+        left_alone = [name for name, is_stale in stale.items() if is_stale]
+        if left_alone and (table is not None or "mttr" in data):
             warnings.warn(
-                f"the new data changes the availability of {listed(filter(stale.get, stale))}, but "
+                f"the new data changes the availability of {listed(left_alone)}, but "
                 "not the failure probability; for that, give one, or a rate with a mission time",
                 FuzzyWarning,
                 stacklevel=2,
@@ -225,11 +227,6 @@ class Description:
     def __repr__(self) -> str:
         counts = f"{len(self.components)} components, {len(self._structure.gates)} gates"
         return f"<System {self.title}: {counts}>" if self.title else f"<System: {counts}>"
-
-    def _repr_html_(self) -> str:
-        return self.to_frame().to_html(
-            index=False, max_rows=60, na_rep="", classes=["tex2jax_ignore", "mathjax_ignore"]
-        )
 
     def _known(self, name: str) -> str:
         if name not in self._components:

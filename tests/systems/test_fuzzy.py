@@ -39,11 +39,11 @@ def check(number, alpha, values, exact, noise):
     if np.isnan(values).all():
         return
     low, high = np.nanmin(values), np.nanmax(values)
-    cut, attained = number.cut(alpha), number.attained(alpha)
+    cut, attained, is_exact = number.cut(alpha), number.attained(alpha), number.is_exact
     for lesser, greater in [(cut[0], low), (low, attained[0]), (attained[1], high), (high, cut[1])]:
         assert at_most(lesser, greater, noise)
-        assert not number.is_exact or at_most(greater, lesser, noise)
-    assert number.is_exact or not exact
+        assert not is_exact or at_most(greater, lesser, noise)
+    assert is_exact or not exact
 
 
 def check_case(seed, exact, count=7):

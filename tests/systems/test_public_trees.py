@@ -16,8 +16,16 @@ def trees(shared):
     return shared / "fault-trees"
 
 
-def aralia(trees, name):
+def read_aralia(trees, name):
     return System.read(trees / "aralia" / f"{name}.xml.gz")
+
+
+@cache
+def aralia(trees, name):
+    """Compile once, for the small trees that several tests use; copies share the diagram."""
+    system = read_aralia(trees, name)
+    system.failure_probability()
+    return system
 
 
 @pytest.mark.filterwarnings("ignore:random deviates")
@@ -50,7 +58,7 @@ def test_the_41_solved_aralia_trees(trees):
     solved = {name: case for name, case in references.items() if case["probability"]}
     assert len(solved) == 41
     for name, case in solved.items():
-        system, top = aralia(trees, name), case["probability"]
+        system, top = read_aralia(trees, name), case["probability"]
         assert system.failure_probability().mode == pytest.approx(top, rel=1e-9, abs=0), name
         birnbaum = system.importance()["birnbaum"].to_dict()
         expected = {**dict.fromkeys(birnbaum, 0), **case["birnbaum"]}
@@ -60,7 +68,7 @@ def test_the_41_solved_aralia_trees(trees):
 @pytest.mark.parametrize("name", ["das9701", "nus9601"])
 def test_the_other_two_are_refused_with_advice(trees, name):
     with pytest.raises(LimitError, match=r"budget of 5,000,000 nodes.*gate below the top"):
-        aralia(trees, name).failure_probability()
+        read_aralia(trees, name).failure_probability()
 
 
 def simulate(path, q, draws, rng):
