@@ -39,6 +39,7 @@ def rank(worksheet: Worksheet, method: str = "rpn", **options: Any) -> pd.DataFr
         Most critical first: ``failure_mode``, ``score``, ``rank``, the method's own columns,
         ``score_after`` and ``change`` if there are ratings after action, and the worksheet's
         columns. Ties share a rank, as in 1, 2, 2, 4, and are listed by severity.
+        ``attrs["method"]`` names the method.
 
     Examples
     --------
@@ -55,7 +56,9 @@ def rank(worksheet: Worksheet, method: str = "rpn", **options: Any) -> pd.DataFr
     if scores.after is not None:
         own |= {"score_after": scores.after, "change": scores.after - scores.score}
     frame = beside(worksheet.frame, own)
-    return frame.iloc[listing_order(worksheet, ranks)].reset_index(drop=True)
+    frame = frame.iloc[listing_order(worksheet, ranks)].reset_index(drop=True)
+    frame.attrs["method"] = method_name(method)
+    return frame
 
 
 def method_name(method: str) -> str:

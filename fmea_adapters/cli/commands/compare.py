@@ -7,6 +7,7 @@ import click
 from fmea_adapters.cli import worksheet_options as shared
 from fuzzybn import InputError
 from fuzzybn.cli.console import format_option, print_table
+from fuzzybn.cli.reporting import report_option, write_report
 
 _TITLES = {
     "ranks": "Rank by each method",
@@ -36,6 +37,7 @@ _DISAGREEMENTS_PRINTED = 5
 @shared.method_options
 @shared.output_option
 @format_option
+@report_option
 def command(methods: tuple[str, ...], show: str | None, output_format: str, **options: Any) -> None:
     """Set the ranking methods side by side.
 
@@ -48,7 +50,8 @@ def command(methods: tuple[str, ...], show: str | None, output_format: str, **op
     worksheet = shared.load_worksheet(options)
     if show in ("beta-ranges", "plain-average") and worksheet.panel is None:
         raise InputError(f"{worksheet.source}: --show {show} needs the ratings of several experts")
-    result = compare(worksheet, methods or None, **shared.chosen_method_options(options))
+    chosen = shared.chosen_method_options(options)
+    result = compare(worksheet, methods or None, **chosen)
     found = {
         name: getattr(result, name.replace("-", "_")) for name in ([show] if show else _TITLES)
     }
@@ -63,3 +66,8 @@ def command(methods: tuple[str, ...], show: str | None, output_format: str, **op
             click.echo("\n" * bool(at) + title + (": none" if table.empty else "\n"))
             if not table.empty:
                 print_table(table, output_format)
+    if options["report"]:
+        from fmea_adapters.report.pages.comparison import comparison_page
+
+        page = comparison_page(worksheet, result, chosen, options["file"])
+        write_report(page, options["report"])

@@ -15,11 +15,13 @@ from fmea_adapters.cli.system_options import (
     system_options,
 )
 from fuzzybn.cli.console import format_option
+from fuzzybn.cli.reporting import report_option, write_report
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
     from fmea_adapters.systems import System
+    from fuzzybn import FuzzyNumber
 
 _RANGES = ["low", "high", "attained_low", "attained_high", "exact"]
 _FOR_RANKING = ("measure", "spread", "error_factor", "alpha", "effort")
@@ -58,6 +60,7 @@ _FOR_RANKING = ("measure", "spread", "error_factor", "alpha", "effort")
 )
 @system_options
 @format_option
+@report_option
 def command(measure: str, top: int | None, alpha: float, effort: str, **options: Any) -> None:
     """Rank the components of a fault tree or block diagram.
 
@@ -72,7 +75,11 @@ def command(measure: str, top: int | None, alpha: float, effort: str, **options:
     if options["spread"] is not None or options["error_factor"] is not None:
         system = system.with_spread(options["spread"], error_factor=options["error_factor"])
     table = system.ranking(measure, top=top, alpha=alpha, effort=effort)
-    say(_headline(system, table.columns[2], alpha, effort) + "\n", options)
+    name, compute = "failure probability", system.failure_probability
+    if table.columns[2] == "availability":
+        name, compute = "unavailability", system.unavailability
+    probability = compute(alphas=[alpha], effort=effort)
+    say(_headline(system, name, probability, alpha) + "\n", options)
     to_read = options["output_format"] == "table" and not options["output"]
     deliver(_to_read(table) if to_read else table, options)
     if "exact" in table and not table["exact"].all():
@@ -80,6 +87,11 @@ def command(measure: str, top: int | None, alpha: float, effort: str, **options:
         say("\n" + textwrap.fill(note, 100, break_on_hyphens=False), options)
     if alpha and "exact" not in table:
         say("\nThe data is crisp, so --alpha changes nothing. --spread makes it fuzzy.", options)
+    if options["report"]:
+        from fmea_adapters.report.pages.importance import importance_page
+
+        page = importance_page(system, table, (name, probability, compute), alpha, options)
+        write_report(page, options["report"])
 
 
 def _list_cut_sets(system: System, top: int | None, options: dict[str, Any]) -> None:
@@ -87,13 +99,13 @@ def _list_cut_sets(system: System, top: int | None, options: dict[str, Any]) -> 
     sets = "1 minimal cut set" if len(table) == 1 else f"{len(table):,} minimal cut sets"
     say(f"{system.title or 'The system'}: {sets} up to order {options['cut_sets']}\n", options)
     deliver(table[:top], options)
+    if options["report"]:
+        from fmea_adapters.report.pages.importance import cut_sets_page
+
+        write_report(cut_sets_page(system, table, top, options), options["report"])
 
 
-def _headline(system: System, measure: str, alpha: float, effort: str) -> str:
-    name, compute = "failure probability", system.failure_probability
-    if measure == "availability":
-        name, compute = "unavailability", system.unavailability
-    probability = compute(alphas=[alpha], effort=effort)
+def _headline(system: System, name: str, probability: FuzzyNumber, alpha: float) -> str:
     text = f"{system.title or 'The system'}: {name} {probability.mode:.6g}"
     if probability.is_crisp:
         return text

@@ -11,6 +11,7 @@ import click
 from fmea_adapters.cli import worksheet_options as shared
 from fuzzybn import InputError
 from fuzzybn.cli.console import format_option, print_table
+from fuzzybn.cli.reporting import report_option, write_report
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
 @shared.reading_options
 @shared.output_option
 @format_option
+@report_option
 def command(output_format: str, **options: Any) -> None:
     """Query a worksheet as a network of causes, modes, controls and effects.
 
@@ -56,12 +58,16 @@ def command(output_format: str, **options: Any) -> None:
     title, table = ask(worksheet, options)
     if options["output"]:
         shared.save({"Answer": table}, worksheet, options["output"], title)
-        return
-    if output_format == "table":
-        from fuzzybn.io import printable
+    else:
+        if output_format == "table":
+            from fuzzybn.io import printable
 
-        click.echo(printable(title) + "\n")
-    print_table(table, output_format)
+            click.echo(printable(title) + "\n")
+        print_table(table, output_format)
+    if options["report"]:
+        from fmea_adapters.report.pages.risk import risk_page
+
+        write_report(risk_page(worksheet, title, table, options), options["report"])
 
 
 def _check_question(options: dict[str, Any]) -> None:

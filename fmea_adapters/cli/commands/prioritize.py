@@ -16,11 +16,13 @@ from fmea_adapters.cli.system_options import (
 )
 from fuzzybn import InputError
 from fuzzybn.cli.console import format_option
+from fuzzybn.cli.reporting import report_option, write_report
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
     from fmea_adapters.decision import Outranking
+    from fmea_adapters.systems import System
 
 _THRESHOLDS = ("c_strong", "c_weak", "d_strong", "d_weak")
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls"}
@@ -53,6 +55,7 @@ _LONGEST_ORDER_SHOWN = 20
 @click.option("--seed", type=click.IntRange(0), help="The seed of --monte-carlo [0].")
 @system_options
 @format_option
+@report_option
 def command(**options: Any) -> None:
     """Put components in order of priority, by ELECTRE II.
 
@@ -64,46 +67,55 @@ def command(**options: Any) -> None:
     if options["criteria"] is not None:
         refuse_unused(("phase",), "cannot be combined with --criteria")
     if options["monte_carlo"]:
-        table = _joined(_studies(options))
-        say(
-            "How often each component comes first or last, ties included, in "
-            f"{options['monte_carlo']:,} draws of all data (seed {options['seed'] or 0})\n",
-            options,
-        )
-        deliver(table, options)
+        _study(options)
         return
     refuse_unused(("seed",), "needs --monte-carlo")
-    results = _results(options)
+    system, results = _results(options)
     tables = {name: _table(result, options) for name, result in results.items()}
     for name, result in results.items():
         say(_summary(name, result, tables[name]), options)
     say("", options)
     deliver(_joined(tables), options)
+    if options["report"]:
+        from fmea_adapters.report.pages.priority import priority_page
+
+        write_report(priority_page(system, results, tables, options), options["report"])
 
 
-def _results(options: Mapping[str, Any]) -> dict[str, Outranking]:
+def _results(options: Mapping[str, Any]) -> tuple[System | None, dict[str, Outranking]]:
     from fmea_adapters.decision import electre, prioritize, read_decision_matrix
 
     if _is_matrix(options):
         refuse_unused((*_FOR_SYSTEMS, "phase"), "needs a system, not a decision matrix")
         reading = {name: options[name] for name in ("sheet", "encoding")}
         matrix = read_decision_matrix(options["file"], _items(options["criteria"]), **reading)
-        return {"": electre(matrix, **_settings(options, {"": list(matrix)})[""])}
+        return None, {"": electre(matrix, **_settings(options, {"": list(matrix)})[""])}
     system, phases = load_system(options), _phases(options)
-    return {k: prioritize(system, phases[k], **v) for k, v in _settings(options, phases).items()}
+    settings = _settings(options, phases)
+    return system, {name: prioritize(system, phases[name], **settings[name]) for name in phases}
 
 
-def _studies(options: Mapping[str, Any]) -> dict[str, DataFrame]:
+def _study(options: Mapping[str, Any]) -> None:
     from fmea_adapters.decision import monte_carlo
 
     if _is_matrix(options):
         raise InputError("--monte-carlo needs a system, not a decision matrix")
     system, phases = load_system(options), _phases(options)
     draws, seed = options["monte_carlo"], options["seed"] or 0
-    return {
+    studies = {
         name: monte_carlo(system, phases[name], draws, seed=seed, **settings).reset_index()
         for name, settings in _settings(options, phases).items()
     }
+    say(
+        "How often each component comes first or last, ties included, in "
+        f"{draws:,} draws of all data (seed {seed})\n",
+        options,
+    )
+    deliver(_joined(studies), options)
+    if options["report"]:
+        from fmea_adapters.report.pages.priority import study_page
+
+        write_report(study_page(system, studies, phases, options), options["report"])
 
 
 def _is_matrix(options: Mapping[str, Any]) -> bool:

@@ -12,6 +12,7 @@ import click
 
 from fmea_adapters.cli import worksheet_options as shared
 from fuzzybn.cli.console import format_option, print_table
+from fuzzybn.cli.reporting import report_option, write_report
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -33,6 +34,7 @@ _WIDEST_TEXT = 32
 @shared.method_options
 @shared.output_option
 @format_option
+@report_option
 def command(method: str, top: int | None, output_format: str, **options: Any) -> None:
     """Rank the failure modes of an FMEA worksheet.
 
@@ -44,7 +46,7 @@ def command(method: str, top: int | None, output_format: str, **options: Any) ->
 
     worksheet = shared.load_worksheet(options)
     chosen = shared.chosen_method_options(options)
-    ranking = rank(worksheet, method, **chosen)
+    ranking = whole = rank(worksheet, method, **chosen)
     if top:
         ranking = ranking[ranking["rank"] <= top]
     if options["output"]:
@@ -52,6 +54,11 @@ def command(method: str, top: int | None, output_format: str, **options: Any) ->
         shared.save({"Ranking": ranking}, worksheet, options["output"], how)
     else:
         print_table(_to_read(ranking) if output_format == "table" else ranking, output_format)
+    if options["report"]:
+        from fmea_adapters.report.pages.ranking import ranking_page
+
+        page = ranking_page(worksheet, whole, top, chosen, options["file"])
+        write_report(page, options["report"])
 
 
 def _to_read(ranking: DataFrame) -> DataFrame:

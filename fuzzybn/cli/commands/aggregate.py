@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from fuzzybn.cli.console import format_option, print_table
+from fuzzybn.cli.reporting import report_option, write_report
 from fuzzybn.errors import InputError
 
 if TYPE_CHECKING:
@@ -71,6 +72,7 @@ _EXPERTS_LISTED = 20
     help="Write the table to a .csv, .tsv, .json or .xlsx file instead.",
 )
 @format_option
+@report_option
 def command(panel_file: str, output: str | None, output_format: str, **options: Any) -> None:
     """Combine a panel's opinions of each item, and rank the items.
 
@@ -95,6 +97,17 @@ def command(panel_file: str, output: str | None, output_format: str, **options: 
         write_table(frame, output)
     else:
         print_table(frame, output_format)
+    if options["report"]:
+        from fuzzybn.report.pages.panel import panel_page
+
+        page = panel_page(
+            result.with_beta(options["beta"]),
+            panel_file,
+            defuzzifier=options["defuzzifier"],
+            as_probabilities=options["onisawa"],
+            sweep=frame if options["sweep"] else None,
+        )
+        write_report(page, options["report"])
 
 
 def _aggregated(panel_file: str, options: dict[str, Any]) -> PanelAggregation:

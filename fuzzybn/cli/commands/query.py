@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from fuzzybn.cli.console import format_option, print_table
+from fuzzybn.cli.reporting import report_option, write_report
 
 
 def _choice(flag: str, choices: list[str], help: str) -> Any:
@@ -57,6 +58,7 @@ def _choice(flag: str, choices: list[str], help: str) -> Any:
 )
 @click.option("--memory-limit", metavar="SIZE", help="Refuse a larger query, as in 500M or 8G.")
 @format_option
+@report_option
 def command(
     model_name: str,
     targets: tuple[str, ...],
@@ -68,6 +70,7 @@ def command(
     levels: str | None,
     memory_limit: str | None,
     output_format: str,
+    report: str | None,
     **options: Any,
 ) -> None:
     """Give a probability's most plausible value and its range.
@@ -75,19 +78,50 @@ def command(
     MODEL is a model file, a BIF, XMLBIF, XDSL or NET file, or the name of an example.
     """
     from fuzzybn.cli import arguments
-    from fuzzybn.cli.answers import answers_frame, answers_text, compute_answers
-    from fuzzybn.io.text import printable
+    from fuzzybn.cli.answers import answers_frame, compute_answers
 
     shown = arguments.read_levels(levels) if levels is not None else None
     options["alphas"] = shown or [0.0, 1.0]
     options["memory_limit"] = None if memory_limit is None else arguments.read_size(memory_limit)
     model = arguments.load_model(model_name, spread)
     findings = arguments.read_scenario(model, scenario, evidence, likelihoods, do)
-    answers = compute_answers(model, arguments.read_targets(model, targets), findings, **options)
-    if output_format != "table":
+    asked = arguments.read_targets(model, targets)
+    answers = compute_answers(model, asked, findings, **options)
+    if output_format == "table":
+        _say(model, findings, answers, shown, spread, options)
+    else:
         print_table(answers_frame(answers, shown or [0.0]), output_format)
-        return
-    given = arguments.scenario_words(findings)
+    if report:
+        from fuzzybn.report.pages.query import query_page
+
+        options["alphas"] = None
+        curves = compute_answers(model, asked, findings, **options)
+        page = query_page(
+            model,
+            findings,
+            answers,
+            curves,
+            memory_limit=options["memory_limit"],
+            levels=shown,
+            source=model_name,
+            spread=spread,
+        )
+        write_report(page, report)
+
+
+def _say(
+    model: Any,
+    findings: Any,
+    answers: list[Any],
+    shown: list[float] | None,
+    spread: float | None,
+    options: dict[str, Any],
+) -> None:
+    from fuzzybn.cli.answers import answers_text
+    from fuzzybn.cli.arguments import scenario_words
+    from fuzzybn.io.text import printable
+
+    given = scenario_words(findings)
     if heading := "\n".join(filter(None, [model.metadata.title, given and f"Given {given}"])):
         click.echo(printable(heading) + "\n")
     click.echo(answers_text(answers, shown))

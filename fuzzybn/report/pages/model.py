@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,13 +10,16 @@ from typing import Any
 
 from fuzzybn.analysis.asking import Asker
 from fuzzybn.io import Scenario, list_sources
-from fuzzybn.numbers import FuzzyNumber
 from fuzzybn.report.network import draw_network
-from fuzzybn.report.parts import Plot, Span, Table, counted, listed, quoted, range_method
-
-CURVES_CAPTION = (
-    "A peak is the most plausible value, and the foot of a curve is the whole range. Higher up, "
-    "the inputs are held closer to their most plausible values."
+from fuzzybn.report.parts import (
+    Plot,
+    Span,
+    Table,
+    counted,
+    listed,
+    probability_estimate,
+    quoted,
+    range_method,
 )
 
 _KINDS = {
@@ -44,10 +47,17 @@ def findings_words(scenario: Scenario) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def probability_sentence(states: Mapping[Hashable, Hashable], span: Span, given: str) -> str:
+    """State the probability of some states, under the findings that `given` puts in words."""
+    event = " and ".join(f"{node} is {quoted(state)}" for node, state in states.items())
+    opening = f"Given that {given}, the" if given else "The"
+    return f"{opening} probability that {event} is {probability_estimate(span)}."
+
+
 def network_plot(
     model: Any,
     scenario: Scenario,
-    targets: Mapping[Hashable, Sequence[Hashable]],
+    targets: Mapping[Hashable, Iterable[Hashable]],
     memory_limit: float | None = None,
 ) -> Plot:
     """Return the plot of the network under some findings, with the targets' states marked."""
@@ -121,18 +131,6 @@ def model_method(spans: Sequence[Span]) -> list[str]:
             "whatever the other rows are. Rows that are made from one parameter move together."
         )
     return [network, *range_method(spans)]
-
-
-def within(curve: FuzzyNumber, answer: FuzzyNumber) -> FuzzyNumber:
-    """Give a curve, which was computed apart, all that the page's own answer has proved."""
-    if curve.is_approximate:
-        return curve
-    lower, upper = (ends.clip(*answer.cut(0)) for ends in curve.cuts())
-    least, most = map(list, zip(*map(curve.attained, curve.alphas), strict=True))
-    least[0], most[0] = min(least[0], answer.attained(0)[0]), max(most[0], answer.attained(0)[1])
-    attained = lower.clip(least, upper), upper.clip(lower, most)
-    mode = min(max(curve.mode, lower[-1]), upper[-1])
-    return FuzzyNumber.from_cuts(curve.alphas, lower, upper, mode=mode, attained=attained)
 
 
 def _source(kind: str, details: str) -> str:

@@ -11,24 +11,24 @@ import pandas as pd
 from fuzzybn.io import Scenario
 from fuzzybn.report.membership import plot_membership
 from fuzzybn.report.pages.model import (
-    CURVES_CAPTION,
     findings_words,
     model_inputs,
     model_method,
     network_plot,
+    probability_sentence,
     title_of,
-    within,
 )
 from fuzzybn.report.parts import (
+    CURVES_CAPTION,
     Page,
     Plot,
     Span,
     Table,
     counted,
     listed,
-    probability_estimate,
     quoted,
     range_verdict,
+    within,
 )
 from fuzzybn.report.results import by_change, event_of, rows_of_state
 from fuzzybn.report.tornado import plot_tornado
@@ -78,9 +78,9 @@ def what_if_page(
     spans = [Span.of(x) for x in [*table["probability"], *table["change"]] if x is not None]
     given = findings_words(scenarios[baseline.scenario])
     answer = [
-        f"{given and 'Given that '}{given}{', the' if given else 'The'} probability that "
-        f"{baseline.variable} is {quoted(baseline.state)} is "
-        f"{probability_estimate(Span.of(baseline.probability))}.",
+        probability_sentence(
+            {baseline.variable: baseline.state}, Span.of(baseline.probability), given
+        ),
         *_changes(changed, baseline, scenarios),
         range_verdict(spans),
     ]

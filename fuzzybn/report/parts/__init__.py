@@ -5,17 +5,19 @@ from fuzzybn.report.parts.axes import (
     COLOURS,
     GREY,
     MARKERS,
-    RED,
     add_legend,
     first,
     name_axis,
+    value_axis,
 )
+from fuzzybn.report.parts.curves import CURVES_CAPTION, within
 from fuzzybn.report.parts.diagram import Diagram
-from fuzzybn.report.parts.labels import wrapped
+from fuzzybn.report.parts.experts import panel_method, panel_tables
+from fuzzybn.report.parts.labels import width_of, wrapped
 from fuzzybn.report.parts.page import Page, Plot
 from fuzzybn.report.parts.rows import Row, draw_rows, label_rows
 from fuzzybn.report.parts.spans import Span, figure
-from fuzzybn.report.parts.tables import Table
+from fuzzybn.report.parts.tables import Figures, Table
 from fuzzybn.report.parts.words import (
     counted,
     estimate,
@@ -24,15 +26,17 @@ from fuzzybn.report.parts.words import (
     quoted,
     range_method,
     range_verdict,
+    rank_leaders,
 )
 
 __all__ = [
     "BLUE",
     "COLOURS",
+    "CURVES_CAPTION",
     "GREY",
     "MARKERS",
-    "RED",
     "Diagram",
+    "Figures",
     "Page",
     "Plot",
     "Row",
@@ -47,9 +51,15 @@ __all__ = [
     "label_rows",
     "listed",
     "name_axis",
+    "panel_method",
+    "panel_tables",
     "probability_estimate",
     "quoted",
     "range_method",
     "range_verdict",
+    "rank_leaders",
+    "value_axis",
+    "width_of",
+    "within",
     "wrapped",
 ]

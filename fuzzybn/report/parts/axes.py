@@ -33,6 +33,11 @@ class FittingFigure(Figure):
     """A figure that takes the size that its one plot asks for."""
 
 
+def is_own(ax: Axes | None) -> bool:
+    """Tell whether a plot may choose the size of its figure."""
+    return ax is None or isinstance(ax.figure, FittingFigure)
+
+
 def axes_for(ax: Axes | None, height: float, width: float = WIDTH) -> Axes:
     """Return the caller's Axes, or new ones on a figure of this many inches."""
     if ax is None:

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from matplotlib.path import Path
 
-from fuzzybn.report.parts.axes import GREY, FittingFigure, add_legend, axes_for, room
+from fuzzybn.report.parts.axes import GREY, add_legend, axes_for, is_own, room
 from fuzzybn.report.parts.labels import literal
 from fuzzybn.report.parts.layout import arrange
 
@@ -42,7 +42,7 @@ class Diagram:
     def __init__(
         self,
         layers: Sequence[Sequence[Hashable]],
-        sizes: Mapping[Hashable, tuple[float, float]],
+        sizes: Mapping[Any, tuple[float, float]],
         edges: Mapping[tuple[Any, Any], str],
         key: Sequence[tuple[Artist, str]],
         ax: Axes | None,
@@ -86,12 +86,12 @@ class Diagram:
         height = self._tops[-1] - _LAYER_GAP * (not has_arcs) + 2 * _MARGIN
         columns = max(min(int(width // 150), len(key)), 1)
         below = _KEY_LINE * (-(-len(key) // columns) + 1) if key else 0
-        is_own = ax is None or isinstance(ax.figure, FittingFigure)
+        fits = is_own(ax)
         self.ax = ax = axes_for(ax, (height + below + 8) / 72, (width + 8) / 72)
-        self.scale = 1.0 if is_own else float(min(np.divide(room(ax), (width, height))))
+        self.scale = 1.0 if fits else float(min(np.divide(room(ax), (width, height))))
         ax.set_xlim((left + right - width) / 2, (left + right + width) / 2)
         ax.set_ylim(height - _MARGIN, -_MARGIN)
-        ax.set_aspect("auto" if is_own else "equal")
+        ax.set_aspect("auto" if fits else "equal")
         ax.set_axis_off()
         add_legend(ax, key, columns, drop=0)
 

@@ -17,6 +17,7 @@ from fuzzybn.report.parts.axes import (
     GREY,
     add_legend,
     axes_for,
+    is_own,
     name_axis,
     room,
     value_axis,
@@ -78,11 +79,11 @@ def draw_rows(
     return ax
 
 
-def label_rows(names: Sequence[Any], ax: Axes | None) -> Axes:
+def label_rows(names: Sequence[Any], ax: Axes | None, least_lines: int = 1) -> Axes:
     """Make room for a row for each name, the first on top, and write the names on the left."""
     labels = [wrapped(name, _LABEL_WIDTH) for name in names]
-    lines = 2 if any("\n" in label for label in labels) else 1
-    is_given = ax is not None
+    lines = 2 if any("\n" in label for label in labels) else least_lines
+    is_given = not is_own(ax)
     ax = axes_for(ax, 1.15 + len(names) * (0.16 + 0.11 * lines))
     size = FONT - 0.5
     if is_given:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 
@@ -24,6 +24,11 @@ class Figures(str):
 @dataclass(frozen=True)
 class Table:
     """Cells of text under a header. `total` counts the rows before any were left off."""
+
+    VERTICES: ClassVar[str] = (
+        "Three numbers are the least, the most plausible and the greatest value. Of four, all "
+        "between the middle two are most plausible."
+    )
 
     title: str
     header: list[str]

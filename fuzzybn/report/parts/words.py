@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -34,9 +35,16 @@ def listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def rank_leaders(names: Sequence[Any], spans: Sequence[Span]) -> tuple[str, int]:
+    """Name and count those whose most plausible value ties with the first one's."""
+    pairs = zip(names, spans, strict=True)
+    tied = [quoted(name) for name, span in pairs if math.isclose(span.mode, spans[0].mode)]
+    return listed(tied), len(tied)
+
+
 def counted(count: int, noun: str) -> str:
     """Write a count with its noun."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def estimate(span: Span, aside: str = "") -> str:
@@ -45,6 +53,7 @@ def estimate(span: Span, aside: str = "") -> str:
         return span.mode_text() + aside
     low, high = span.ends()
     lies = "lies roughly" if span.approximate else "lies"
+    high += "*" * span.is_open
     return f"most plausibly {span.mode_text()}{aside}, and {lies} between {low} and {high}"
 
 
@@ -56,7 +65,7 @@ def probability_estimate(span: Span) -> str:
     for size, word in (1e12, "trillion"), (1e9, "billion"), (1e6, "million"):
         if count >= size:
             return estimate(span, f" (about 1 in {tick_text(count / size)} {word})")
-    return estimate(span, f" (about 1 in {count:,.0f})")
+    return estimate(span, f" (about 1 in {count:,g})")
 
 
 def range_verdict(spans: Iterable[Span]) -> str:
