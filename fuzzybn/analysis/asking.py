@@ -148,6 +148,12 @@ def nodes_of(scenario: Scenario) -> list[Hashable]:
     return list(dict.fromkeys(node for kind in _KINDS for node in getattr(scenario, kind)))
 
 
+def findings_on(scenario: Scenario, node: Hashable) -> dict[str, str]:
+    """Return what a scenario says of one node, by kind, in a form that can be compared."""
+    found = {kind: getattr(scenario, kind) for kind in _KINDS}
+    return {kind: str(by_node[node]) for kind, by_node in found.items() if node in by_node}
+
+
 def on_top_of(background: Scenario, scenario: Scenario) -> Scenario:
     """Add to a scenario the background's findings on the nodes that it does not mention."""
     own = set(nodes_of(scenario))

@@ -137,7 +137,7 @@ class ExtremeTables(Tabular):
     _entries: pd.DataFrame
 
     def to_frame(self) -> pd.DataFrame:
-        """Return the entries that either end moves from their most plausible values."""
+        """Return the entries and parameters that either end moves from their modes."""
         return self._entries.copy()
 
 
@@ -167,15 +167,11 @@ def extreme_tables(
     node, state = asker.event(model, target)
     answer = close_answer(asker, node, as_scenario(model, evidence))
     level = int(np.searchsorted(asker.settings.levels, alpha))
-    low, high = (
-        witness(model, answer.question, answer.conditions, alpha, *end)
-        for end in ranges.state_extremes(answer.question, state, level, asker.settings)
-    )
-    records = [
-        record
-        for cpds in zip(model.cpds, low.network.cpds, high.network.cpds, strict=True)
-        for record in _entries(*cpds)
-    ]
+    ends = ranges.state_extremes(answer.question, state, level, asker.settings)
+    build = partial(witness, model, answer.question, answer.conditions, alpha)
+    low, high = (build(*end) for end in ends)
+    chosen = (build(*end, expand=False).network.cpds for end in ends)
+    records = [row for cpds in zip(model.cpds, *chosen, strict=True) for row in _entries(*cpds)]
     for first, second in zip(low.virtual_evidence, high.virtual_evidence, strict=True):
         name, given = first.variable, answer.conditions.likelihoods
         modes = next(entries.modes for other, entries in given if other == name)
@@ -188,7 +184,7 @@ def extreme_tables(
 
 
 def _entries(cpd: Any, low: Any, high: Any) -> Iterator[tuple[Any, ...]]:
-    """Yield a table's entries or, where a witness was too large to expand, its parameters."""
+    """Yield a table's parameters if the witnesses have them, or else its entries."""
     if getattr(cpd, "is_crisp", True):
         return
     if isinstance(low, CanonicalCPD):

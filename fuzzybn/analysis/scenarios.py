@@ -15,6 +15,7 @@ from fuzzybn.analysis.asking import (
     Answer,
     Asker,
     as_scenario,
+    findings_on,
     nodes_of,
     on_top_of,
     own_scenarios,
@@ -86,7 +87,8 @@ def what_if(
         describe the first at level 0, and the same names after ``change_`` the second.
         ``direction`` is up, down or none, for which ``direction_certain`` is true; never down or
         never up; either, if allowed tables give both; or undecided. ``error`` says why a row
-        lacks numbers, and is otherwise empty.
+        lacks numbers, and is otherwise empty. ``attrs["overridden"]`` maps a scenario to the nodes
+        on which it departs from `given`.
 
     Examples
     --------
@@ -113,7 +115,13 @@ def what_if(
     study = replace(study, before=before)
     rows = [study.records(name, before.scenario, before)]
     rows += run_batch(study.run, rest, n_jobs, progress, "scenario")
-    return pd.DataFrame([record for records in rows for record in records])
+    table = pd.DataFrame([record for records in rows for record in records])
+    table.attrs["overridden"] = {
+        own: nodes
+        for own, scenario in ({name: first} | named).items()
+        if (nodes := _overridden(background, scenario))
+    }
+    return table
 
 
 def single_findings(
@@ -215,6 +223,12 @@ class _Study:
         if after is self.before:
             return [FuzzyNumber.of(0)] * len(self.states)
         return [after.numbers[state] - self.before.numbers[state] for state in self.states]
+
+
+def _overridden(background: Scenario, scenario: Scenario) -> list[Hashable]:
+    """Return the nodes on which a scenario puts another finding in place of the background's."""
+    shared = [node for node in nodes_of(background) if node in nodes_of(scenario)]
+    return [node for node in shared if findings_on(background, node) != findings_on(scenario, node)]
 
 
 def _named(model: Any, asker: Asker, scenarios: Any) -> dict[Any, Scenario]:

@@ -73,6 +73,10 @@ def what_if_words(table: pd.DataFrame) -> str:
         blocks.append(f"Probability of {event}\n{_table(records)}")
     failed = table[table.error != ""].drop_duplicates("scenario")
     notes = [f"{name}: {error}." for name, error in zip(failed.scenario, failed.error, strict=True)]
+    notes += [
+        f"{name}: its own finding on {', '.join(map(str, nodes))} replaces the one given."
+        for name, nodes in table.attrs["overridden"].items()
+    ]
     if is_bounded:
         baseline = f"{first.scenario!r} ({first.findings})".removesuffix(" ()")
         notes.append(f"A change compares a scenario with {baseline} under the same numbers.")

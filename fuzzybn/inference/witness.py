@@ -45,8 +45,12 @@ def witness(
     level: float,
     value: float,
     chosen: Mapping[int, Floats],
+    expand: bool = True,
 ) -> Witness:
-    """Put the chosen columns into a crisp copy of `model`."""
+    """Put the chosen columns into a crisp copy of `model`.
+
+    Without `expand`, canonical tables that decompose keep their kind, with crisp parameters.
+    """
     level = min(level, question.top_level)
     tables = _whole_tables(question.nodes, question.problem, chosen, level)
     for nodes, problem in question.others:
@@ -54,7 +58,7 @@ def witness(
     network = DiscreteBayesianNetwork()
     network.add_nodes_from(model)
     nx.DiGraph.add_edges_from(network, model.edges)
-    network.cpds = [_crisp(cpd, tables) for cpd in model.cpds]
+    network.cpds = [_crisp(cpd, tables, expand) for cpd in model.cpds]
     likelihoods = []
     for position, (node, _) in enumerate(conditions.likelihoods[: conditions.virtual]):
         weights, states = tables[Likelihood(position)][0], model.get_cpds(node).state_names[node]
@@ -64,9 +68,9 @@ def witness(
     return Witness(value, network, likelihoods)
 
 
-def _crisp(cpd: TabularCPD, tables: Mapping[Hashable, Floats]) -> TabularCPD:
+def _crisp(cpd: TabularCPD, tables: Mapping[Hashable, Floats], expand: bool) -> TabularCPD:
     if hasattr(cpd, "decompose"):
-        return cpd.recompose([_with_values(piece, tables) for piece in cpd.decompose()])
+        return cpd.recompose([_with_values(piece, tables) for piece in cpd.decompose()], expand)
     return _with_values(cpd, tables)
 
 

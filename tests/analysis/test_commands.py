@@ -82,6 +82,12 @@ def test_the_baselines_findings_are_named():
     assert "with 'upset' (Emotion=inadequate)" in run("whatif electrician --baseline upset").stdout
 
 
+def test_a_scenario_that_departs_from_what_is_given_is_named():
+    text = run("whatif electrician -e Emotion=adequate -e Fitness=adequate").stdout
+    notes = [line for line in text.splitlines() if "replaces" in line]
+    assert notes == ["upset: its own finding on Emotion replaces the one given."]
+
+
 def test_what_is_given_holds_for_the_prior_of_a_cause():
     options = "electrician --cause Fatigue=inadequate --given Fitness=inadequate"
     (cause,) = records(f"causes {options}")
@@ -98,7 +104,8 @@ def test_a_witness_lists_one_of_two_states():
 
 
 def test_a_saved_witness_gives_the_end_of_the_range():
-    run("witness isolation --save-high worst.yaml")
+    text = " ".join(run("witness isolation --save-high worst.yaml").stdout.split())
+    assert "Isolate nominal 0.003 0.002 0.005 Isolate multiplier TimePressure=high 3 2 4" in text
     worst = FuzzyVariableElimination(FuzzyBayesianNetwork.load("worst.yaml")).query(["Release"])
     high = records("query isolation")[0]["attained_high"]
     assert worst.fuzzy_value(Release="yes").cut(0) == pytest.approx((high, high))

@@ -67,6 +67,19 @@ def test_a_noisy_max_row_is_fixed_whole_even_after_a_parent_is_removed():
     assert (row.share, row.low, row.high) == pytest.approx((1, 0.32, 0.32))
 
 
+@pytest.mark.parametrize("mildest", [{}, {0: (0.2, 0.5, 0.7)}])
+def test_a_noisy_max_witness_is_listed_by_its_parameters(mildest):
+    model = FuzzyBayesianNetwork([("A", "Y")])
+    effect = {1: mildest | {1: (0.1, 0.2, 0.3), 2: (0.2, 0.3, 0.5)}}
+    model.add_cpds(
+        FuzzyCPD("A", 2, [[0.5], [0.5]]),
+        NoisyMaxCPD("Y", {"A": effect}, state_names={"Y": [0, 1, 2]}),
+    )
+    worst = extreme_tables(model, {"Y": 2}).to_frame().set_index("state").loc[2]
+    assert worst.row == "cause A=1"
+    assert (worst.at_low, worst.at_high) == pytest.approx((0.2, 0.5))
+
+
 def test_a_crisp_model_has_no_rows_to_rank(electrician):
     crisp = electrician.to_pgmpy()
     assert rank_rows(crisp, {"Task": "error"}).empty

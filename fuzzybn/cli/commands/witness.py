@@ -23,10 +23,12 @@ from fuzzybn.errors import InputError
 def command(target: str | None, output_format: str, **options: Any) -> None:
     """Show the numbers behind each end of a range.
 
-    The saved networks are crisp. A file's suffix names its format: .yaml, .bif, .xdsl and so on.
+    The saved networks are crisp, and hold no findings. A file's suffix names its format: .yaml,
+    .bif, .xdsl and so on.
     """
     from fuzzybn.analysis import extreme_tables
     from fuzzybn.cli.analysis_words import event_words, show, witness_words
+    from fuzzybn.cli.arguments import scenario_words
     from fuzzybn.io import write_model
 
     paths = options.pop("save_low"), options.pop("save_high")
@@ -35,10 +37,11 @@ def command(target: str | None, output_format: str, **options: Any) -> None:
         raise InputError("the model, --save-low and --save-high must be different files")
     model, findings = shared.read_inputs(options)
     event = shared.read_target(model, target)
+    again = "; give the same findings when you query it" if scenario_words(findings) else ""
     ends = extreme_tables(model, event, findings, **options)
     for path, end in zip(paths, (ends.low, ends.high), strict=True):
         if path:
             write_model(end.network, path)
-            click.echo(f"Wrote {path}", err=True)
+            click.echo(f"Wrote {path}{again}", err=True)
     words = partial(witness_words, ends=ends, event=event_words(event))
     show(ends.to_frame(), words, model, findings, output_format)

@@ -56,18 +56,20 @@ class DecomposableCPD(CanonicalCPD):
         ]
         return [*stand_ins, *self._chain()]
 
-    def recompose(self, pieces: Sequence[TabularCPD]) -> TabularCPD:
+    def recompose(self, pieces: Sequence[TabularCPD], expand: bool = True) -> TabularCPD:
         """Return the crisp table that a choice of the pieces amounts to.
 
         Parameters
         ----------
         pieces : list of TabularCPD
             A crisp table for each one of `decompose`.
+        expand : bool, default True
+            Whether to write the table out.
 
         Returns
         -------
         TabularCPD
-            A plain table or, if that is too large, one of this kind with crisp parameters.
+            A plain table or, if unwanted or too large, one of this kind with crisp parameters.
         """
         given = {table.variable: table for table in pieces}
         chosen = {}
@@ -79,7 +81,7 @@ class DecomposableCPD(CanonicalCPD):
         chosen[self.variable] = chosen[self.variable][self._row_order]
         crisp = self._rebuilt(**self._chosen_parameters(chosen))
         try:
-            return crisp.to_pgmpy()
+            return crisp.to_pgmpy() if expand else crisp
         except LimitError:
             return crisp
 
