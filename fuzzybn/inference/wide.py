@@ -28,6 +28,13 @@ class Wide:
             self.mantissa == 0, _EXPONENT_OF_ZERO, shift.astype(np.int64) + exponent
         )
 
+    @classmethod
+    def rearranged(cls, mantissa: Floats, exponent: Any) -> Wide:
+        """Wrap parts that were taken from other wide numbers, and so need no rescaling."""
+        numbers = cls.__new__(cls)
+        numbers.mantissa, numbers.exponent = mantissa, exponent
+        return numbers
+
     @property
     def shape(self) -> tuple[int, ...]:
         """As for an array."""
@@ -35,11 +42,11 @@ class Wide:
 
     def reshape(self, shape: tuple[int, ...]) -> Wide:
         """As for an array."""
-        return Wide(self.mantissa.reshape(shape), self.exponent.reshape(shape))
+        return Wide.rearranged(self.mantissa.reshape(shape), self.exponent.reshape(shape))
 
     def transpose(self, axes: tuple[int, ...]) -> Wide:
         """As for an array."""
-        return Wide(self.mantissa.transpose(axes), self.exponent.transpose(axes))
+        return Wide.rearranged(self.mantissa.transpose(axes), self.exponent.transpose(axes))
 
     def sum(self, axis: int | tuple[int, ...]) -> Wide:
         """As for an array."""
@@ -47,7 +54,7 @@ class Wide:
         return Wide(_scaled(self.mantissa, self.exponent - top).sum(axis=axis), top.squeeze(axis))
 
     def __getitem__(self, index: Any) -> Wide:
-        return Wide(self.mantissa[index], self.exponent[index])
+        return Wide.rearranged(self.mantissa[index], self.exponent[index])
 
     def __mul__(self, other: Any) -> Wide:
         other = _widened(other)
@@ -104,7 +111,7 @@ def choose(condition: Any, first: Numbers, second: Numbers) -> Numbers:
     if not isinstance(first, Wide) and not isinstance(second, Wide):
         return np.where(condition, first, second)
     first, second = _widened(first), _widened(second)
-    return Wide(
+    return Wide.rearranged(
         np.where(condition, first.mantissa, second.mantissa),
         np.where(condition, first.exponent, second.exponent),
     )
@@ -127,4 +134,5 @@ def _widened(numbers: Any) -> Wide:
 
 
 def _scaled(mantissa: Floats, exponent: Any) -> Floats:
-    return np.ldexp(mantissa, np.clip(exponent, -2 * _FLOAT_RANGE, _FLOAT_RANGE).astype(np.int32))
+    within_range = np.minimum(np.maximum(exponent, -2 * _FLOAT_RANGE), _FLOAT_RANGE)
+    return np.ldexp(mantissa, within_range.astype(np.int32))

@@ -109,6 +109,18 @@ def random_sparse_nodes(rng):
     return nodes
 
 
+def random_chain_nodes(rng):
+    """Three three-state nodes and a finding whose likelihoods are far less certain than they."""
+    nodes = {}
+    for at in range(3):
+        counts = 100 + rng.multinomial(700, rng.dirichlet([1] * 3, 3 if at else 1))
+        vertices = np.repeat(counts.T[..., None] / 1000, 3, axis=2)
+        vertices[:, rng.integers(len(counts))] += [-0.05, 0, 0.05]
+        nodes[f"N{at}"] = Node([f"N{at - 1}"] if at else [], vertices)
+    seen = rng.integers(1, 5, (3, 1)) * np.array([0.02, 0.1, 0.2])
+    return nodes | {"N3": Node(["N2"], np.stack([seen, 1 - seen[:, ::-1]]))}
+
+
 def random_nodes(rng, most_combinations, size=None, zeros=False, most_states=3, loops=True):
     """A network whose entries are thousandths, so that the oracle's sums are exact."""
     nodes = {}

@@ -6,7 +6,7 @@ from pgmpy.inference import VariableElimination
 
 from fuzzybn import FuzzyVariableElimination
 from fuzzybn.errors import ImpossibleEvidenceError
-from fuzzybn.inference.bounds import effort, schedule, search
+from fuzzybn.inference.bounds import effort, likelihoods, schedule, search
 from fuzzybn.inference.bounds.orders import affordable_plan
 from fuzzybn.inference.problem import Problem
 from tests.inference import oracle
@@ -85,6 +85,16 @@ def test_the_forward_pass_is_sound(seed, monkeypatch):
 def test_the_first_pass_alone_is_sound(seed, monkeypatch):
     use_effort(monkeypatch)
     check(*random_case(seed, 2000, size=7), effort="high")
+
+
+@pytest.mark.parametrize("seed", range(350, 390))
+def test_messages_bounded_up_to_their_scale_are_sound(seed, monkeypatch):
+    use_effort(monkeypatch)
+    monkeypatch.setattr(likelihoods, "_FEWEST_TABLES_BEHIND", 0)
+    monkeypatch.setattr(Problem, "may_underflow", seed % 4 == 0)
+    rng = np.random.default_rng(seed)
+    nodes = oracle.random_chain_nodes(rng)
+    check(nodes, ["N0"], {"N3": 0}, effort="high")
 
 
 @pytest.mark.parametrize("seed", range(440, 480))

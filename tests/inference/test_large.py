@@ -30,6 +30,15 @@ def test_a_chain_of_a_thousand_nodes():
     assert found.is_exact
 
 
+def test_a_finding_far_down_a_chain_leaves_the_priors_range():
+    table = np.add.outer(0.2 + 0.4 * np.eye(3), [-0.02, 0, 0.02])
+    cpds = [FuzzyCPD(0, 3, table[:, :1])]
+    cpds += [FuzzyCPD(i, 3, table, [i - 1], [3]) for i in range(1, 200)]
+    found = FuzzyVariableElimination(network(cpds)).query([0], {199: 0}).fuzzy_value({0: 0})
+    # The first few tables could carry a signal, but none reaches them.
+    assert found.cut(0) == pytest.approx((0.58, 0.62), abs=1e-6)
+
+
 @pytest.mark.parametrize("states", [2, 3])
 @pytest.mark.parametrize("opposed", [False, True])
 def test_300_findings_of_one_in_a_thousand(states, opposed):

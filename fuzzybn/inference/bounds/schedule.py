@@ -9,6 +9,7 @@ import numpy as np
 
 from fuzzybn.inference import memory
 from fuzzybn.inference.bounds.box import Rows
+from fuzzybn.inference.bounds.effort import CALL_OVERHEAD
 from fuzzybn.inference.bounds.orders import affordable_plan
 from fuzzybn.inference.bounds.plan import Plan
 from fuzzybn.inference.bounds.polytree import is_binary_polytree
@@ -72,13 +73,15 @@ class Schedule:
         sweeps = per_goal / (_PASSES_PER_SWEEP * contraction.work + tables)
         can_climb = climbing <= room and sweeps >= 1
         climbed = _spaced(levels, sweeps / _FEWEST_SWEEPS) if can_climb else np.arange(0)
+        calls = _PASSES_PER_SWEEP * copies * len(problem.tables)
+        most_sweeps = min(_MOST_SWEEPS, max(budget / (CALL_OVERHEAD * calls), 2 * _FEWEST_SWEEPS))
         per_row = max(enclosing, climbing * can_climb)
         return cls(
             plan,
             climbed,
             _spaced(levels, enclosures),
             goals,
-            sweeps=int(min(_MOST_SWEEPS, sweeps / max(len(climbed), 1))),
+            sweeps=int(min(most_sweeps, sweeps / max(len(climbed), 1))),
             batch=max(1, int(min(room, _BATCH_ENTRIES) // per_row)),
             room=min(room, 4 * _BATCH_ENTRIES),
         )
