@@ -51,7 +51,7 @@ def plot_outranking(result: Outranking, *, top: int | None = 12, ax: Axes | None
     letters = min(64 // max(map(len, layers)), 30)
     labels = [wrapped(name, letters, lines=3) for name, _ in shown]
     sizes = {
-        at: (max(width_of(label) * _SIZE * 0.68, 32) + 12, 26 + _SIZE * 1.2 * label.count("\n"))
+        at: (max(width_of(label) * _SIZE * 0.68, 44) + 12, 26 + _SIZE * 1.2 * label.count("\n"))
         for at, label in enumerate(labels)
     }
     edges = _edges(result, [name for name, _ in shown])

@@ -111,9 +111,10 @@ def plot_interview(interview: Interview | Bisection, *, ax: Axes | None = None) 
     line = ax.axvline(median.mode, color=RED, gid="median")
     key: list[tuple[Artist, str]] = [(line, f"median: {median.mode_text()}")]
     if not median.is_crisp:
-        band = ax.axvspan(median.low, median.high, color=RED, alpha=0.12, linewidth=0)
+        ends, height = [median.low, median.high], [heights.max() * 1.17] * 2
+        (band,) = ax.plot(ends, height, color=RED, alpha=0.45, linewidth=6, solid_capstyle="butt")
         key.append((band, f"its range: {median.range_text()}"))
-    ax.set_ylim(0, heights.max() * 1.15)
+    ax.set_ylim(0, heights.max() * 1.24)
     ax.set_yticks([])
     ax.set_ylabel("Belief (the area of a bar)", fontsize=FONT)
     if is_linguistic:

@@ -23,9 +23,10 @@ from fuzzybn.report.parts.axes import (
     axes_for,
     first,
     name_axis,
+    needs_log,
     value_axis,
 )
-from fuzzybn.report.parts.labels import wrapped
+from fuzzybn.report.parts.labels import in_line, wrapped
 from fuzzybn.report.parts.spans import Span
 from fuzzybn.report.results import by_change, event_of, rows_of_state
 
@@ -70,12 +71,14 @@ def plot_membership(
     shown, remark = first(named, top, "scenarios" if is_table else "curves")
     ax = axes_for(ax, 3.1 + 0.19 * len(shown))
     ends = [end for _, number in shown for end in number.vertices]
+    if log is None:
+        log = needs_log([number.mode for _, number in shown], ends)
     kind = value_axis(ax, ends, log)
     entries: list[tuple[Artist, str]] = []
     for at, (own, number) in enumerate(shown):
         colour = GREY if is_table and at == 0 else COLOURS[(at - is_table) % len(COLOURS)]
         line = _draw_curve(ax, number, colour, MARKERS[at % len(MARKERS)])
-        text = f"{wrapped(own, 44, lines=1)}: {Span.of(number).text()}"
+        text = f"{in_line(wrapped(own, 44, lines=1))}: {Span.of(number).text()}"
         entries.append((line, text.removeprefix(": ")))
     if any(Span.of(number).is_open for _, number in shown):
         attained = Line2D([], [], color=GREY, linestyle="--", linewidth=1)

@@ -67,7 +67,8 @@ def plot_network(
 ) -> Axes:
     """Plot a network, causes above effects, with the range of each node's posterior.
 
-    A node with two states shows the rarer one, and any other its four likeliest.
+    A node with two states shows the one that is rarer before any finding,
+    and any other node its four likeliest.
 
     Parameters
     ----------
@@ -138,10 +139,13 @@ def _box(asker: Asker, scenario: Scenario, node: Hashable, wanted: list[int] | N
     role = "asked about" if wanted else "observed" if node in nodes_of(scenario) else ""
     try:
         spans = [Span.of(number) for number in close_answer(asker, node, scenario).numbers]
+        is_pair = len(wanted or spans) == len(spans) == 2
+        is_informed = is_pair and bool(nodes_of(scenario))
+        prior = asker.answer(node, Scenario()).numbers if is_informed else spans
     except LimitError:
         return _Box(title, role, [], "too large to compute")
     shown = sorted(wanted or range(len(spans)), key=lambda at: -spans[at].mode)
-    shown = shown[1:] if len(shown) == len(spans) == 2 else shown[:_MOST_STATES]
+    shown = [int(prior[1].mode <= prior[0].mode)] if is_pair else shown[:_MOST_STATES]
     names = asker.states(node)
     states = [(wrapped(names[at], 14, lines=1), spans[at]) for at in sorted(shown)]
     left = len(wanted or spans) - len(shown)

@@ -63,7 +63,9 @@ def plot_tornado(
         changed = by_change(rows[int(rows["change"].iloc[0] == 0) :]).dropna(subset="change")
         bars = [(row.scenario, Span.of(row.change)) for row in changed.itertuples()]
     bars, remark = first(sorted(bars, key=lambda bar: -abs(bar[1].mode)), top, what)
-    lines = [Row(label, span, _SLATE) for label, span in bars]
+    lines = [
+        Row(label, span, _SLATE, text=span.text(signed=what != "rows")) for label, span in bars
+    ]
     return draw_rows(lines, ax, name, remark, log=log, signed=True, dot=dot)
 
 

@@ -66,7 +66,7 @@ def comparison_page(
         tables.append(
             Table.of("Ranks if the experts were simply averaged", _named(result.plain_average))
         )
-    caption = "A short line means that the methods agree. The most critical are on the left."
+    caption = "A short band means that the methods agree. The most critical are on the left."
     plot = Plot("Each method's ranks", caption, partial(_draw_ranks, ranks[methods], names))
     method = methods_words(methods, options)
     return worksheet_page(
@@ -76,7 +76,7 @@ def comparison_page(
 
 def _named(table: pd.DataFrame) -> pd.DataFrame:
     shown = table.assign(failure_mode=mode_names(table)).drop(columns="cause", errors="ignore")
-    return shown.rename(columns={"failure_mode": "failure mode", "source_row": "row"})
+    return shown.rename(columns={"failure_mode": "failure mode", "source_row": "sheet row"})
 
 
 def _first_place(ranks: pd.DataFrame, names: list[str]) -> list[str]:

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from fmea_adapters.decision import Outranking
+from fmea_adapters.report.components import component_name
 from fmea_adapters.report.outranking import plot_outranking
 from fmea_adapters.report.pages.system import measure_words, system_inputs, title_of
 from fmea_adapters.systems import System
@@ -47,7 +48,12 @@ def priority_page(
     options: Mapping[str, Any],
 ) -> Page:
     """Describe each phase's order. `tables` are those that the command shows."""
-    leaders = {phase: list(map(quoted, own.ranking[0])) for phase, own in results.items()}
+    records = [] if system is None else system.to_frame().to_dict("records")
+    full = {record["component"]: component_name(record) for record in records}
+    leaders = {
+        phase: [quoted(full.get(name, name)) for name in own.ranking[0]]
+        for phase, own in results.items()
+    }
     headline = " ".join(
         f"{f'For {phase}, ' if phase else ''}{listed(names)} "
         + ("has the highest priority." if len(names) == 1 else "share the highest priority.")
@@ -68,8 +74,8 @@ def priority_page(
             title = "Each pair" if options["pairs"] else "Both orders"
         details.append(Table.of(title + _for(phase), table.rename(columns=_spaced)))
     plots = [
-        Plot(f"Who outranks whom{_for(phase)}", _CAPTION, partial(plot_outranking, own))
-        for phase, own in results.items()
+        Plot(f"Who outranks whom{_for(phase)}", _CAPTION * (not at), partial(plot_outranking, own))
+        for at, (phase, own) in enumerate(results.items())
     ]
     inputs: list[str | Table] = [f"The values are those of {quoted(options['file'].name)}."]
     if system is not None:
@@ -90,7 +96,7 @@ def priority_page(
         method += map(measure_words, {name: None for r in results.values() for name in r.matrix})
     title = title_of(system, options)
     return Page(
-        "Order of priority", title, answer, [_ranks(results), *details], plots, inputs, method
+        "Order of priority", title, answer, [_ranks(results, full), *details], plots, inputs, method
     )
 
 
@@ -146,12 +152,14 @@ def _spaced(name: str) -> str:
     return name.replace("_", " ")
 
 
-def _ranks(results: Mapping[str, Outranking]) -> Table:
+def _ranks(results: Mapping[str, Outranking], full: Mapping[Any, str]) -> Table:
     lines: dict[Any, dict[str, Any]] = {}
     for phase, result in results.items():
         for rank, group in enumerate(result.ranking, 1):
             for name in group:
-                lines.setdefault(name, {"name": str(name)})[f"rank{_for(phase)}"] = rank
+                lines.setdefault(name, {"name": full.get(name, str(name))})[
+                    f"rank{_for(phase)}"
+                ] = rank
     return Table.of("Ranks", lines.values(), "Rank 1 is the most critical.")
 
 

@@ -121,5 +121,5 @@ def _line(record: Mapping[Any, Any], name: str, span: Span, method: str) -> dict
     after = record.get("score_after", math.nan)
     return line | {
         "after action": None if math.isnan(after) else _value(after, method),
-        "row": record["source_row"],
+        "sheet row": record["source_row"],
     }

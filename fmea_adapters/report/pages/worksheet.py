@@ -6,7 +6,11 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from fmea_adapters.fmea import Worksheet
+from fuzzybn import FuzzyNumber
 from fuzzybn.report.parts import Page, Plot, Table, counted, panel_method, panel_tables, quoted
 
 _METHODS = {
@@ -56,7 +60,12 @@ def worksheet_page(
     """Complete a page with the worksheet's ratings, and how they were read."""
     frame = worksheet.frame
     rated = frame.filter(["source_row", "failure_mode", "cause", "effect", *worksheet.criteria])
-    rated = rated.rename(columns={"source_row": "row", "failure_mode": "failure mode"})
+    rated = rated.rename(columns={"source_row": "sheet row", "failure_mode": "failure mode"})
+    after = [
+        None if np.isnan(own).any() else list(map(FuzzyNumber.of, own))
+        for own in worksheet.ratings_after
+    ]
+    rated["the same after action"] = pd.Series(after, rated.index, object)
     is_fuzzy = (worksheet.ratings[..., 0] < worksheet.ratings[..., 3]).any()
     skipped = [{"row": row, "why": reason} for row, reason in worksheet.skipped]
     inputs: list[str | Table] = [

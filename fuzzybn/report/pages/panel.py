@@ -73,8 +73,13 @@ def panel_page(
         plots.append(_opinions(result, panel.items[at]))
     tables = [_results(pd.concat(groups), as_probabilities)]
     if sweep is not None:
-        answer.append(_dependence(sweep, len(items), result.beta))
-        tables.append(Table.of("The results at each β", sweep))
+        ranks = sweep["rank"].to_numpy(int, na_value=0).reshape(-1, len(items))
+        answer.append(_dependence(ranks, result.beta))
+        by_beta = {
+            f"{beta:g}": own for beta, own in zip(sweep["beta"].unique(), ranks, strict=True)
+        }
+        swept = items[["item"]].assign(**by_beta)[ranks[0] > 0]
+        tables.append(Table.of("The ranks at each β", swept))
     method = [
         panel_method(result),
         f"Items are ranked by a score, which for each combined opinion is {_SCORES[defuzzifier]}. "
@@ -131,8 +136,7 @@ def _agreement(item: str, agreement: float, count: int) -> str:
     return f"{subject} {figure(agreement)}, where 0 is not at all and 1 is fully."
 
 
-def _dependence(sweep: pd.DataFrame, count: int, beta: float) -> str:
-    ranks = sweep["rank"].to_numpy(float, na_value=0).reshape(-1, count)
+def _dependence(ranks: np.ndarray, beta: float) -> str:
     moving = int((ranks != ranks[0]).any(axis=0).sum())
     change = f"the rank changes for {counted(moving, 'item')}" if moving else "no rank changes"
     return f"These figures are for β = {beta:g}. Over β = 0, 0.1, …, 1, {change}."

@@ -24,7 +24,7 @@ MARKERS = "os^DvPX"
 FONT = 9.0
 WIDTH = 7.2  # inches, which is about a printed page
 
-_LINEAR_RATIO = 50
+_LINEAR_RATIO = 30
 _MOST_DECADES = 24
 _MARGIN = 0.05
 
@@ -66,24 +66,30 @@ def first(items: Any, top: int | None, what: str) -> tuple[Any, str]:
     return items[:top], f"{top:,} of {len(items):,} {what} shown"
 
 
-def value_axis(ax: Axes, values: Iterable[float], log: bool | None) -> str:
+def needs_log(typical: Iterable[float], ends: Iterable[float]) -> bool:
+    """Tell whether a linear axis that reaches some ends would squeeze typical values against 0."""
+    sizes = [abs(value) for value in typical if value and math.isfinite(value)]
+    reach = max((abs(end) for end in ends if math.isfinite(end)), default=0)
+    return bool(sizes) and reach > _LINEAR_RATIO * min(sizes)
+
+
+def value_axis(ax: Axes, values: Iterable[float], log: bool) -> str:
     """Fit the horizontal axis to some values, and return a remark if it is not linear.
 
-    By default it is logarithmic where the sizes differ widely. Zero and negative values then get
-    a short linear stretch around zero, so that none is lost.
+    On a logarithmic axis, zero and negative values get a linear stretch, so that none is lost.
     """
     finite = [value for value in values if math.isfinite(value)] or [0.0]
     low, high = min(finite), max(finite)
     sizes = [abs(value) for value in finite if value] or [1.0]
     smallest = max(min(sizes), max(sizes) / 10.0**_MOST_DECADES, 1e-280)
-    if log is None:
-        log = max(sizes) > _LINEAR_RATIO * smallest
     if low == high:
         low, high = sorted([low / 2, low * 1.5]) if low else (0, 1)
     if not log:
         ax.set_xscale("linear")
         is_long = high - low < 1e-3 * max(sizes) or max(sizes) < 1e-2
-        ax.xaxis.set_major_locator(ticker.MaxNLocator(5 if is_long else 7, steps=[1, 2, 5, 10]))
+        ax.xaxis.set_major_locator(
+            ticker.MaxNLocator(5 if is_long else 7, steps=[1, 2, 2.5, 5, 10])
+        )
         ax.set_xlim(low - _MARGIN * (high - low), high + _MARGIN * (high - low))
     else:
         _log_axis(ax, low, high, smallest)

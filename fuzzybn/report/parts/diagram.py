@@ -16,7 +16,9 @@ from fuzzybn.report.parts.axes import GREY, add_legend, axes_for, is_own, room
 from fuzzybn.report.parts.labels import literal
 from fuzzybn.report.parts.layout import arrange
 
-_LAYER_GAP = 28.0
+_Point = tuple[float, float]
+
+_LAYER_GAP = 32.0
 _MARGIN = 4.0
 _LEAST_WIDTH = 150.0
 _KEY_LINE = 14.0
@@ -60,8 +62,10 @@ class Diagram:
         self._tops = [0.0, *accumulate(height + _LAYER_GAP for height in self._heights)]
         has_arcs = any(self._level[u] == self._level[v] == len(layers) - 1 for u, v in edges)
         self._frame(ax, [x for route in routes for x in route], has_arcs, key)
-        for (edge, style), route in zip(edges.items(), routes, strict=True):
-            self._arrow(*edge, route, style)
+        ports = self._ports(list(edges), routes)
+        for at, ((edge, style), route) in enumerate(zip(edges.items(), routes, strict=True)):
+            levels = self._level[edge[0]], self._level[edge[1]]
+            self._arrow(*levels, ports[at, 0], ports[at, 1], route, style)
 
     def box(self, node: Hashable, **style: Any) -> tuple[float, float]:
         """Draw a node's box, and return its upper left corner."""
@@ -95,12 +99,10 @@ class Diagram:
         ax.set_axis_off()
         add_legend(ax, key, columns, drop=0)
 
-    def _arrow(self, start: Hashable, end: Hashable, route: list[float], style: str) -> None:
-        first, last = self._level[start], self._level[end]
+    def _arrow(
+        self, first: int, last: int, leave: _Point, arrive: _Point, route: list[float], style: str
+    ) -> None:
         step = 1 if last >= first else -1
-        towards = [self._x[start], *route, self._x[end]]
-        leave = self._port(start, towards[1], at_bottom=step > 0)
-        arrive = self._port(end, towards[-2], at_bottom=last <= first)
         # Each pair of stops is a straight stretch through a layer; curves join the stretches.
         stops = [leave, (leave[0], self._edge_of(first, step > 0))]
         for x, level in zip(route, range(first + step, last, step), strict=True):
@@ -121,11 +123,23 @@ class Diagram:
             FancyArrowPatch(path=head, arrowstyle="-|>", mutation_scale=10 * self.scale, **shared)
         )
 
-    def _port(self, node: Hashable, towards: float, at_bottom: bool) -> tuple[float, float]:
-        """Return where an edge meets a box: off its middle, on the side that the edge goes to."""
-        (width, height), x = self._sizes[node], self._x[node]
-        shift = 0.42 * width * np.tanh((towards - x) / width / 1.5)
-        return x + shift, self._tops[self._level[node]] + height * at_bottom
+    def _ports(
+        self, edges: list[tuple[Any, Any]], routes: list[list[float]]
+    ) -> dict[tuple[int, int], _Point]:
+        """Return where both ends of each edge meet their boxes, in the order of where they go."""
+        sides: dict[tuple[Hashable, bool], list[tuple[float, int, int]]] = {}
+        for at, ((u, v), route) in enumerate(zip(edges, routes, strict=True)):
+            path = [self._x[u], *route, self._x[v]]
+            for end, node, other, towards in (0, u, v, path[1]), (1, v, u, path[-2]):
+                at_bottom = self._level[other] >= self._level[node]
+                sides.setdefault((node, at_bottom), []).append((towards, at, end))
+        ports = {}
+        for (node, at_bottom), ends in sides.items():
+            (width, height), x = self._sizes[node], self._x[node]
+            y = self._tops[self._level[node]] + height * at_bottom
+            for place, (_, at, end) in enumerate(sorted(ends), 1):
+                ports[at, end] = x + width * (place / (len(ends) + 1) - 0.5), y
+        return ports
 
     def _edge_of(self, level: int, at_bottom: bool) -> float:
         return self._tops[level] + self._heights[level] * at_bottom

@@ -9,6 +9,12 @@ from fuzzybn.report.parts.tables import Table
 if TYPE_CHECKING:
     from fuzzybn.elicit import PanelAggregation
 
+_HEADINGS = {
+    "core_low": "plausible from",
+    "core_high": "plausible to",
+    "mode": "most plausible",
+    "consensus": "share of the result",
+}
 _SIMILARITIES = {
     "area": "how much two opinions overlap",
     "probabilistic": "how evenly two opinions, read as densities, exceed each other",
@@ -21,7 +27,7 @@ def panel_tables(result: PanelAggregation) -> list[Table]:
     weights = [{"expert": str(name), "weight": w} for name, w in result.expert_weights.items()]
     opinions = result.details()
     steps = ["weight", "mean_agreement", "relative_agreement"]
-    opinions = opinions.drop(columns=steps).rename(columns={"consensus": "share of the result"})
+    opinions = opinions.drop(columns=steps).rename(columns=_HEADINGS)
     return [Table.of("Experts", weights), Table.of("Opinions", opinions)]
 
 

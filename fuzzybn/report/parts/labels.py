@@ -49,6 +49,12 @@ def wrapped(name: Any, width: int, lines: int = 2) -> str:
     return "\n".join([*done, rest])
 
 
+def in_line(text: str) -> str:
+    """Fence in Arabic or Hebrew, which would otherwise turn around the figures next to it."""
+    is_leftward = any(unicodedata.bidirectional(char) in ("R", "AL") for char in text)
+    return f"\u200e{text}\u200e" if is_leftward else text
+
+
 def literal(label: Text) -> Text:
     """Make a label show its text as it is, in whichever installed fonts have its letters."""
     label.set_parse_math(False)

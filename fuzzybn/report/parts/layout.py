@@ -6,8 +6,9 @@ down and up then order each layer by where its neighbours are, and move it towar
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
-from itertools import combinations, pairwise
+from itertools import combinations, count, pairwise
 
 import networkx as nx
 import numpy as np
@@ -20,19 +21,23 @@ Edge = tuple[int, int]
 
 
 def layers_of(graph: nx.DiGraph, widest: int) -> list[list[Hashable]]:
-    """Put each node as low as it can go above its children, with at most `widest` in a layer."""
-    depth = {node: at for at, own in enumerate(nx.topological_generations(graph)) for node in own}
+    """Put parents above their children, on short edges, with at most `widest` nodes in a layer."""
+    order = [node for generation in nx.topological_generations(graph) for node in generation]
     heights: dict[Hashable, int] = {}
-    layers: list[list[Hashable]] = []
-    for node in sorted(graph, key=lambda node: -depth[node]):
-        height = max((heights[child] + 1 for child in graph.successors(node)), default=0)
-        while height < len(layers) and len(layers[height]) >= widest:
-            height += 1
-        if height == len(layers):
-            layers.append([])
-        layers[height].append(node)
-        heights[node] = height
-    return layers[::-1]
+    counts: Counter[int] = Counter()
+    for node in reversed(order):
+        lowest = max((heights[child] + 1 for child in graph.successors(node)), default=0)
+        heights[node] = next(height for height in count(lowest) if counts[height] < widest)
+        counts[heights[node]] += 1
+    # Everything now lies as low as it can. A node with more parents than children goes back up.
+    for node in order:
+        if graph.in_degree(node) > graph.out_degree(node):
+            counts[heights[node]] -= 1
+            highest = min(heights[parent] for parent in graph.predecessors(node)) - 1
+            heights[node] = next(height for height in count(highest, -1) if counts[height] < widest)
+            counts[heights[node]] += 1
+    used = sorted(set(heights.values()), reverse=True)
+    return [[node for node in graph if heights[node] == height] for height in used]
 
 
 def spread(wanted: ArrayLike, gaps: ArrayLike) -> NDArray[np.float64]:

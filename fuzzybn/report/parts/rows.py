@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from fuzzybn.report.parts.axes import (
     axes_for,
     is_own,
     name_axis,
+    needs_log,
     room,
     value_axis,
 )
@@ -57,10 +59,13 @@ def draw_rows(
     ax = label_rows([row.label for row in rows], ax)
     values = [value for row in rows for value in (*row.span[:3], row.after)]
     has_bars = signed or all(row.span.is_crisp for row in rows)
-    if log is None and has_bars:
-        # A range's end may lie next to zero by chance, which is no reason for a logarithmic axis.
-        sizes = [size for row in rows if 0 < (size := max(map(abs, row.span[:3]))) < math.inf]
-        log = bool(sizes) and max(sizes) > 50 * float(np.median(sizes))
+    if log is None:
+        typical = [row.span.mode for row in rows]
+        if has_bars:
+            # A few short bars are no fault, but most should be long enough to see.
+            sizes = [max(map(abs, row.span[:3])) for row in rows]
+            typical = [median([size for size in sizes if size] or [0])]
+        log = needs_log(typical, values)
     kind = value_axis(ax, values + [0.0] * (signed or (has_bars and not log)), log)
     edges, font = ax.get_xlim(), ax.get_yticklabels()[0].get_fontsize()
     for at, row in enumerate(rows):
@@ -75,7 +80,7 @@ def draw_rows(
         ax.axvline(0, color=GREY, linewidth=0.9)
     name_axis(ax, name, kind, remark)
     entries = _key(rows, dot)
-    add_legend(ax, entries, columns=2 if len(entries) > 2 else len(entries))
+    add_legend(ax, entries, columns=2 if len(entries) > 3 else len(entries))
     return ax
 
 

@@ -12,9 +12,12 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from fuzzybn.numbers import FuzzyNumber
+from fuzzybn.report.parts.labels import wrapped
 from fuzzybn.report.parts.spans import Span, figure
 
 MAX_ROWS = 1000
+
+_LETTERS_ACROSS = 96
 
 
 class Figures(str):
@@ -49,7 +52,7 @@ class Table:
         rows = [list(map(_cell, row)) for row in cells]
         used = [at for at in range(len(header)) if any(row[at] for row in rows)]
         rows = [[row[at] for at in used] for row in rows]
-        return cls(title, [str(header[at]) for at in used], rows, total, note)
+        return cls(title, [_heading(header[at]) for at in used], rows, total, note)
 
     @staticmethod
     def cells(
@@ -76,9 +79,32 @@ class Table:
             )
         return kinds
 
+    @property
+    def is_wide(self) -> bool:
+        """Whether it would pass the width of a page with each figure on one line."""
+        columns = zip(self.header, self.kinds, zip(*self.rows, strict=True), strict=True)
+        widths = [
+            max([*map(len, heading.split()), 14 if kind == "long" else max(map(len, cells))]) + 2
+            for heading, kind, cells in columns
+        ]
+        return sum(widths) > _LETTERS_ACROSS
+
     def head(self, count: int) -> Table:
         """Return the first rows."""
         return replace(self, rows=self.rows[:count])
+
+
+def _heading(name: Any) -> str:
+    """Write a heading, which may be a user's own, short enough to leave room for the others."""
+    return " ".join(wrapped(word, 24, lines=1) for word in wrapped(name, 80, lines=1).split())
+
+
+def _vertices(number: FuzzyNumber) -> str:
+    """Write an input as it was given: one number, a range, or its vertices."""
+    texts = [Span(x, number.low, number.high, x, x).mode_text() for x in number.vertices]
+    if number.cut(0) == number.cut(1):
+        return " to ".join(dict.fromkeys(texts))
+    return " / ".join(texts)
 
 
 def _cell(value: Any) -> str:
@@ -93,9 +119,7 @@ def _cell(value: Any) -> str:
     if isinstance(value, Real):
         return "" if math.isnan(value) else Figures(figure(float(value)))
     if isinstance(value, FuzzyNumber):
-        # An input is shown as it was given: by its vertices.
-        shown = dict.fromkeys(value.vertices) if value.is_crisp else value.vertices
-        return Figures(" / ".join(Span(x, value.low, value.high, x, x).mode_text() for x in shown))
+        return Figures(_vertices(value))
     if isinstance(value, list | tuple):
         return ", ".join(map(_cell, value))
     return "" if value is None or value is pd.NA or value is pd.NaT else str(value)

@@ -3,22 +3,18 @@
 from __future__ import annotations
 
 import math
-import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from fuzzybn.report.parts.labels import wrapped
+from fuzzybn.report.parts.labels import in_line, wrapped
 from fuzzybn.report.parts.spans import Span, tick_text
 
 _NAMED = 4
-_LEFT_TO_RIGHT = "\u200e"
 
 
 def quoted(name: Any) -> str:
-    """Put a name in quotes. After Arabic or Hebrew, the figures that follow keep their order."""
-    text = wrapped(name, 160, lines=1)
-    is_leftward = any(unicodedata.bidirectional(char) in ("R", "AL") for char in text)
-    return f"“{text}{_LEFT_TO_RIGHT * is_leftward}”"
+    """Put a name in quotes, for a sentence."""
+    return f"“{in_line(wrapped(name, 160, lines=1))}”"
 
 
 def listed(words: Sequence[str]) -> str:
