@@ -6,6 +6,7 @@ import warnings
 from dataclasses import dataclass, replace
 
 from fuzzybn.errors import FuzzyWarning, ImpossibleEvidenceError
+from fuzzybn.factors.canonical.multiplier import tabulated_at
 from fuzzybn.factors.scope import Scope
 from fuzzybn.inference import memory, support
 from fuzzybn.inference.conditions import Conditions, Cpds
@@ -45,6 +46,7 @@ class Question:
         cls, cpds: Cpds, scope: Scope, conditions: Conditions, levels: Floats, memory_limit: float
     ) -> Question:
         """Prune a query, and refuse it if it is too large or its evidence is impossible."""
+        cpds = {node: tabulated_at(cpd, levels) for node, cpd in cpds.items()}
         nodes, dropped = split(relevant_nodes(cpds, scope, conditions), scope)
         problem, others = as_problem(nodes, scope), [as_problem(part) for part in dropped]
         problem, contraction = _planned(problem, memory_limit)

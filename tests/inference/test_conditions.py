@@ -12,6 +12,7 @@ from pgmpy.inference import VariableElimination
 
 from fuzzybn import FuzzyBayesianNetwork, FuzzyCPD, FuzzyVariableElimination
 from fuzzybn.errors import FuzzyWarning, ImpossibleEvidenceError, InputError, LimitError
+from fuzzybn.factors import MultiplierCPD
 from tests.inference import oracle
 
 METHODS = [{"method": "bounds", "effort": "high"}, {"method": "lr", "product": "tangent"}]
@@ -100,6 +101,18 @@ def test_a_query_changes_neither_the_model_nor_the_engine(options):
     assert engine.model is model and model.cpds == tables and set(model.edges) == edges
     assert engine.query([target], **options) == before
     assert pickle.loads(pickle.dumps(engine)).query([target], **options) == before
+
+
+def test_a_curved_table_is_read_at_the_levels_asked_for():
+    model = FuzzyBayesianNetwork([("Stress", "Error")])
+    multipliers = {"Stress": {0: (0.1, 0.5, 0.6), 1: (1, 8, 20)}}
+    model.add_cpds(
+        TabularCPD("Stress", 2, [[0.5], [0.5]]),
+        MultiplierCPD("Error", (0.001, 0.3, 0.5), multipliers),
+    )
+    found = FuzzyVariableElimination(model).query(["Error"], alphas=[0.25]).fuzzy_value(Error=1)
+    assert found.cut(0.25) == pytest.approx((0.07575 * (0.2 + 2.75) / 2, (0.45 * 0.575 + 1) / 2))
+    assert found.is_exact
 
 
 def test_separate_posteriors_are_those_of_single_queries():
