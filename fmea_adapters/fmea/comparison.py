@@ -19,6 +19,7 @@ from fmea_adapters.fmea.trapezoids import Floats
 from fmea_adapters.fmea.worksheet import Worksheet
 from fuzzybn import FuzzyWarning, InputError
 from fuzzybn.elicit import PanelAggregation
+from fuzzybn.numbers.tabular import notebook_table
 
 _Ranks = NDArray[np.int_]
 _Ranker = Callable[[Floats], _Ranks]
@@ -53,6 +54,10 @@ class Comparison:
     disagreements: pd.DataFrame
     beta_ranges: pd.DataFrame | None = None
     plain_average: pd.DataFrame | None = None
+
+    def _repr_html_(self) -> str:
+        shown = [(name, t) for name, t in vars(self).items() if t is not None and not t.empty]
+        return "".join(f"<p><b>{name}</b></p>{notebook_table(table)}" for name, table in shown)
 
 
 def compare(

@@ -10,6 +10,7 @@ import pandas as pd
 
 from fmea_adapters.fmea.problems import Problem
 from fmea_adapters.fmea.trapezoids import Floats
+from fuzzybn.numbers.tabular import notebook_table
 
 if TYPE_CHECKING:
     from fuzzybn import FuzzyBayesianNetwork
@@ -86,4 +87,4 @@ class Worksheet:
         return f"<Worksheet of {len(self):,} failure modes from {self.source}>"
 
     def _repr_html_(self) -> str:
-        return self.frame._repr_html_()
+        return notebook_table(self.frame)

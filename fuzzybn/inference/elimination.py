@@ -33,6 +33,13 @@ EffortName = Literal["default", "high"]
 _DEFAULT_LEVELS = np.arange(11) / 10
 
 
+class _Posteriors(dict[Hashable, FuzzyFactor]):
+    """Each variable's posterior, which a notebook shows as tables."""
+
+    def _repr_html_(self) -> str:
+        return "".join(factor._repr_html_() for factor in self.values())
+
+
 class FuzzyVariableElimination(VariableElimination):
     """Answers queries on a fuzzy network with ranges that are guaranteed, and often exact.
 
@@ -146,7 +153,7 @@ class FuzzyVariableElimination(VariableElimination):
                 return lr_answer(question, order, product, limit)
             return ranges.posterior(question, settings)
 
-        return answer(scope) if joint else {node: answer({node: scope[node]}) for node in scope}
+        return answer(scope) if joint else _Posteriors({n: answer({n: scope[n]}) for n in scope})
 
     def expectation(
         self,

@@ -5,6 +5,8 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING
 
+from fuzzybn.numbers.rounding import rounded
+
 if TYPE_CHECKING:
     from pandas import DataFrame
 
@@ -19,12 +21,17 @@ class Tabular(ABC):
         """Return the result as a table."""
 
     def _repr_html_(self) -> str:
-        # The classes keep MathJax from reading dollar signs in users' text as formulas.
-        return self.to_frame().to_html(
-            index=False,
-            escape=True,
-            na_rep="",
-            float_format="{:.4g}".format,
-            max_rows=_NOTEBOOK_ROWS,
-            classes=["tex2jax_ignore", "mathjax_ignore"],
-        )
+        return notebook_table(self.to_frame())
+
+
+def notebook_table(frame: DataFrame) -> str:
+    """Return a frame as escaped HTML, without its index."""
+    # The classes keep MathJax from reading dollar signs in users' text as formulas.
+    return frame.to_html(
+        index=False,
+        escape=True,
+        na_rep="",
+        float_format=rounded,
+        max_rows=_NOTEBOOK_ROWS,
+        classes=["tex2jax_ignore", "mathjax_ignore"],
+    )
