@@ -11,6 +11,8 @@ _NEEDED = ("scenario", "variable", "state", "mode", "change_mode", "probability"
 
 def rows_of_state(table: pd.DataFrame, state: Hashable | None = None) -> pd.DataFrame:
     """Return one state's rows, the baseline first. By default it is the baseline's rarest."""
+    if "scenario" in table.index.names and "scenario" not in table.columns:
+        table = table.reset_index()
     if missing := [name for name in _NEEDED if name not in table.columns]:
         raise InputError(f"expected a table from what_if, but it has no column {missing[0]!r}")
     if table.empty:

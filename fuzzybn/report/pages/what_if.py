@@ -33,7 +33,7 @@ from fuzzybn.report.parts import (
 from fuzzybn.report.results import by_change, event_of, rows_of_state
 from fuzzybn.report.tornado import plot_tornado
 
-_CURVES = 5
+_CURVES, _NOTES = 5, 10
 _DIRECTIONS = {
     "up": "surely up",
     "down": "surely down",
@@ -103,7 +103,6 @@ def what_if_page(
         {"scenario": name, "meaning": own.description, "findings": findings_words(own) or "none"}
         for name, own in scenarios.items()
     ]
-    failed = rows[rows["error"] != ""]
     return Page(
         "What-if analysis",
         title_of(model, source),
@@ -113,9 +112,21 @@ def what_if_page(
         [*model_inputs(model, source, spread), Table.of("Scenarios", defined)],
         [*model_method(spans), *_METHOD[baseline.probability.is_approximate :]],
         model.metadata.description,
-        [f"{quoted(row.scenario)}: {row.error}." for row in failed[:10].itertuples()]
-        + [f"{len(failed) - 10:,} more scenarios lack a result."] * (len(failed) > 10),
+        _notes(rows, table.attrs["overridden"]),
     )
+
+
+def _notes(rows: pd.DataFrame, overridden: Mapping[str, list[Any]]) -> list[str]:
+    notes = [f"{quoted(row.scenario)}: {row.error}." for row in rows.itertuples() if row.error]
+    if len(notes) > _NOTES:
+        notes[_NOTES:] = [f"{len(notes) - _NOTES:,} more scenarios lack a result."]
+    if overridden:
+        nodes = dict.fromkeys(str(node) for own in overridden.values() for node in own)
+        notes.append(
+            f"In {listed(list(map(quoted, overridden)))}, the scenario's own finding on "
+            f"{' or '.join(nodes)} replaces the one that was given for all."
+        )
+    return notes
 
 
 def _changes(changed: pd.DataFrame, baseline: Any, scenarios: Mapping[str, Scenario]) -> list[str]:

@@ -76,8 +76,8 @@ class Span(NamedTuple):
         """Keep enough digits for whole numbers, and for rounding not to swamp a narrow range."""
         size = max((abs(x) for x in self[:3] if math.isfinite(x)), default=0)
         digits = len(f"{size:.0f}") if 999 < size < 1e6 else _DIGITS
-        if 0 < (width := self.high - self.low) < size / 10:
-            digits = max(digits, min(1 + math.ceil(math.log10(size / width)), 11))
+        if 0 < (width := self.high - self.low) < size / 25:
+            digits = max(digits, min(2 + math.ceil(math.log10(size / width)), 11))
         return digits
 
 

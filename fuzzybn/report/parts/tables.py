@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -17,7 +18,7 @@ from fuzzybn.report.parts.spans import Span, figure
 
 MAX_ROWS = 1000
 
-_LETTERS_ACROSS = 96
+_LETTERS_ACROSS = 78, 88  # in ordinary and in small type
 
 
 class Figures(str):
@@ -80,14 +81,14 @@ class Table:
         return kinds
 
     @property
-    def is_wide(self) -> bool:
-        """Whether it would pass the width of a page with each figure on one line."""
+    def fit(self) -> str:
+        """Whether it fits a page as it is, in ``small`` type, or only ``wrapped`` as well."""
         columns = zip(self.header, self.kinds, zip(*self.rows, strict=True), strict=True)
         widths = [
             max([*map(len, heading.split()), 14 if kind == "long" else max(map(len, cells))]) + 2
             for heading, kind, cells in columns
         ]
-        return sum(widths) > _LETTERS_ACROSS
+        return ["", "small", "small wrapped"][bisect(_LETTERS_ACROSS, sum(widths))]
 
     def head(self, count: int) -> Table:
         """Return the first rows."""
