@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from pgmpy.models import DiscreteBayesianNetwork
 
 from fuzzybn.errors import InputError
-from fuzzybn.factors.canonical.multiplier import tabulated_at
 from fuzzybn.inference import memory, ranges
 from fuzzybn.inference.bounds.effort import effort_named
 from fuzzybn.inference.conditions import Conditions, Cpds, state_positions, states_of
@@ -54,8 +53,7 @@ class Asker:
         model.check_model()
         levels = np.union1d(_DEFAULT_LEVELS if alphas is None else checked_alphas(alphas), [0, 1])
         settings = ranges.Settings(levels, effort_named(effort), memory.DEFAULT_MEMORY_LIMIT)
-        cpds = {cpd.variable: tabulated_at(cpd, levels) for cpd in model.cpds}
-        return cls(cpds, settings, effort == "high")
+        return cls({cpd.variable: cpd for cpd in model.cpds}, settings, effort == "high")
 
     def states(self, node: Hashable) -> list[Any]:
         """Return a node's states, refusing a node that the network lacks."""

@@ -16,7 +16,6 @@ from fuzzybn.analysis.comparison.diagnosis import close_answer
 from fuzzybn.analysis.rows import Row, column_words, fuzzy_rows, parameters, pinned
 from fuzzybn.errors import InputError
 from fuzzybn.factors import CanonicalCPD
-from fuzzybn.factors.canonical.multiplier import tabulated_at
 from fuzzybn.inference import ranges
 from fuzzybn.inference.witness import Witness, witness
 from fuzzybn.io.metadata import Scenario
@@ -95,8 +94,7 @@ def rank_rows(
 def _with_row_known(
     asker: Asker, scenario: Scenario, node: Hashable, state: int, row: Row
 ) -> FuzzyNumber:
-    table = tabulated_at(pinned(asker.cpds[row.node], row), asker.settings.levels)
-    cpds = {**asker.cpds, row.node: table}
+    cpds = {**asker.cpds, row.node: pinned(asker.cpds[row.node], row)}
     return close_answer(replace(asker, cpds=cpds), node, scenario).numbers[state]
 
 
