@@ -28,9 +28,10 @@ onload = () => document.querySelector("pre").textContent = JSON.stringify(
     return {
       title: page.title,
       fetched: view.performance.getEntriesByType("resource").length,
-      foreign: all("script, img, td *, svg b").length,
+      foreign: all("script, img, td b, svg b").length,
       tooWide: all("html, .table").filter(box => box.scrollWidth > box.clientWidth + 1)
         .map(box => box.innerText.slice(0, 40)),
+      brokenNumbers: all(".number").filter(number => number.getClientRects().length > 1).length,
       plotHeights: all("figure svg").map(plot => plot.getBoundingClientRect().height),
       labels: all("svg text").map(text => text.textContent),
       cutOff: all("svg text").filter(sticksOut).map(text => text.textContent),
@@ -82,6 +83,7 @@ def seen(browser, folder, report):
 def test_a_page_opens_offline_and_fits_a_sheet_of_paper(line, seen):
     page = seen[line]
     assert (page["fetched"], page["foreign"], page["tooWide"], page["cutOff"]) == (0, 0, [], [])
+    assert not page["brokenNumbers"]
     assert page["plotHeights"] and all(60 < height < 1000 for height in page["plotHeights"])
 
 

@@ -42,6 +42,7 @@ def test_a_rare_event_and_an_impossible_scenario(report):
     answer = report("fuzzybn whatif odd.json").text["answer"]
     # 0.8 × 1e-9 + 0.2 × 2e-8, then 0.9 × 1e-10 + 0.1 × 1e-8 and 0.7 × 2e-9 + 0.3 × 5e-8.
     assert "4.8e-9 (about 1 in 210 million), and lies between 1.09e-9 and 1.64e-8" in answer
+    assert ("span", {"class": "number"}) in report("fuzzybn whatif odd.json").elements
     assert "impossible no result" in answer and "“impossible”: " in answer
 
 
@@ -85,7 +86,7 @@ def test_an_approximation_is_not_called_exact(command, report):
         ("fuzzy-fmea rank pump.csv -m cpp", "their CPP score is exactly 0"),
         ("fuzzy-fmea rank pump.csv -m dea --alpha 0.5 --format json", "mostly due to"),
         ("fuzzy-fmea compare pump.csv", "The methods disagree"),
-        ("fuzzy-fmea compare cpp_panel.csv -m rpn -m fuzzy-rpn", "All 2 methods put “FM3” first."),
+        ("fuzzy-fmea compare cpp_panel.csv -m rpn -m fuzzy-rpn", "Both methods put “FM3” first."),
         (
             "fuzzy-fmea network pump.csv --seen 'coolant spill'",
             "“Misalignment” is the likeliest cause",
@@ -94,9 +95,10 @@ def test_an_approximation_is_not_called_exact(command, report):
         # 9 × 4 × an occurrence of 5 or more, which is 4.5 to 6 of the range from 4 to 6.
         ("fuzzy-fmea network pump.csv --mode 2 --threshold 180", "180 or more is 0.75."),
         ("fuzzy-fmea importance tank.yaml", "“C1 (valve)” matters most"),
+        ("fuzzy-fmea importance tank.yaml --error-factor 3", "the order may depend on the inputs"),
         ("fuzzy-fmea importance tank.yaml", "These figures have no range"),
         ("fuzzy-fmea importance system.json --alpha 0.5", "for a plausibility of 0.5"),
-        ("fuzzy-fmea importance system.json --cut-sets 2", "It fails if “A” fails."),
+        ("fuzzy-fmea importance system.json --cut-sets 2", "The failure of “A” alone is enough"),
         ("fuzzy-fmea importance tank.yaml --cut-sets 1", "0 minimal cut sets"),
         ("fuzzy-fmea prioritize tank.yaml --sweep", "For design, “C1 (valve)” has the highest"),
         ("fuzzy-fmea prioritize tank.yaml --phase design --monte-carlo 50", "“C5” comes first"),

@@ -92,7 +92,8 @@ def _first_place(ranks: pd.DataFrame, names: list[str]) -> list[str]:
     favourite = leaders(votes == votes.max())
     tie = ", alone or in a tie" * bool((is_first.sum() > 1).any())
     if votes.max() == count:
-        who = f"All {count} methods put" if count > 1 else f"The method {is_first.columns[0]} puts"
+        few = {1: f"The method {is_first.columns[0]} puts", 2: "Both methods put"}
+        who = few.get(count, f"All {count} methods put")
         words = [f"{who} {favourite} first{tie}."]
     else:
         camps: dict[str, list[str]] = {}

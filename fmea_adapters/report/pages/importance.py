@@ -26,6 +26,7 @@ from fuzzybn.report.parts import (
     figure,
     first,
     listed,
+    overlap_words,
     probability_estimate,
     quoted,
     range_method,
@@ -53,9 +54,11 @@ def importance_page(
     leaders = [quoted(component_name(record)) for record in records if record["rank"] == 1]
     name, meaning = MEASURES[measure]
     lead = f"By {name}, {listed(leaders)} {'matters' if len(leaders) == 1 else 'matter'} most."
+    level = f" (at a plausibility of {alpha:g})" * bool(alpha and not number.is_crisp)
     answer = [
-        f"The system's {what} is {probability_estimate(top)}. {lead}",
+        f"The system's {what} is {probability_estimate(top)}{level}. {lead}",
         f"The {name} is {meaning}. For {leaders[0]} it is {estimate(spans[0])}.",
+        overlap_words(spans),
         range_verdict([top, *spans]),
     ]
     if alpha and "exact" in table:
@@ -104,7 +107,8 @@ def cut_sets_page(
     if (table["order"] == 0).any():
         answer[0] += " It has failed even while every component works."
     elif singles:
-        answer[0] += f" It fails if {'any one of ' * (len(singles) > 1)}{listed(singles)} fails."
+        which = "any one of " * (len(singles) > 1) + listed(singles)
+        answer[0] += f" The failure of {which} alone is enough to fail it."
     else:
         answer[0] += " No single failure is enough to fail it."
     plots = []

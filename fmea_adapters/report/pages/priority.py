@@ -70,6 +70,9 @@ def priority_page(
             kept = f"{table['unchanged'].sum()} of {len(table)} nearby sets of thresholds"
             answer.append(f"The order{_for(phase)} is unchanged under {kept}.")
             title = "Orders under other thresholds"
+            table = table.value_counts(["ranking", "unchanged"]).reset_index(
+                name="sets of thresholds"
+            )
         else:
             title = "Each pair" if options["pairs"] else "Both orders"
         details.append(Table.of(title + _for(phase), table.rename(columns=_spaced)))

@@ -24,6 +24,7 @@ from fuzzybn.report.parts import (
     figure,
     first,
     listed,
+    overlap_words,
     probability_estimate,
     quoted,
     range_method,
@@ -100,6 +101,7 @@ def _causes(seen: str, names: list[str], spans: list[Span], prior: float) -> lis
     return [
         f"Given that {quoted(seen)} was seen, {subject}. The probability that "
         f"{'it' if count == 1 else quoted(names[0])} occurred is {estimate(spans[0])}.",
+        overlap_words(spans),
         f"Before anything was seen, that probability was most plausibly {figure(prior)}. Several "
         "causes can occur together, so their probabilities may add up to more than 1.",
     ]

@@ -65,7 +65,8 @@ def worksheet_page(
         None if np.isnan(own).any() else list(map(FuzzyNumber.of, own))
         for own in worksheet.ratings_after
     ]
-    rated["the same after action"] = pd.Series(after, rated.index, object)
+    initials = ", ".join(criterion[0].upper() for criterion in worksheet.criteria)
+    rated[f"{initials} after action"] = pd.Series(after, rated.index, object)
     is_fuzzy = (worksheet.ratings[..., 0] < worksheet.ratings[..., 3]).any()
     skipped = [{"row": row, "why": reason} for row, reason in worksheet.skipped]
     inputs: list[str | Table] = [

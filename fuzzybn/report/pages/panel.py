@@ -124,7 +124,8 @@ def _highest(items: pd.DataFrame, as_probabilities: bool) -> str:
             f"{opening} experts rate {names} highest, each with a score of {figure(best['score'])}."
         )
     words = f"{opening} experts rate {names} highest of {len(items):,}. " * (len(items) > 1)
-    words += f"Their combined opinion of {'it' if words else names} is {estimate(best['span'])}."
+    subject = "Their combined opinion of it" if words else f"The combined opinion of {names}"
+    words += f"{subject} is {estimate(best['span'])}."
     if as_probabilities:
         chance = Span.of(onisawa(best["score"]))
         words += f" Its score stands for a probability of {probability_estimate(chance)}."

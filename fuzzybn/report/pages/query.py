@@ -59,7 +59,7 @@ def query_page(
     given = findings_words(findings)
     sentences = [
         probability_sentence(answers[own[0]][0], spans[own[0]], given * (not at))
-        + f" It is the likeliest of the {len(own):,} asked about." * (len(own) > 1)
+        + f" Most plausibly, none of the {len(own):,} listed is likelier." * (len(own) > 1)
         for at, own in enumerate(telling[:_SENTENCES])
     ]
     plots = []

@@ -137,7 +137,8 @@ def _changes(changed: pd.DataFrame, baseline: Any, scenarios: Mapping[str, Scena
         if own.empty:
             continue
         row = next(own.itertuples())
-        meaning = row.description or findings_words(scenarios[row.scenario])
+        says_it_all = row.scenario == row.findings
+        meaning = row.description or findings_words(scenarios[row.scenario]) * (not says_it_all)
         ratio = row.mode / baseline.mode if baseline.mode else 0
         size = f", {ratio:,.{0 if ratio >= 10 else 1}f} times the baseline" if ratio >= 2 else ""
         if 0.01 <= ratio < 2 and abs(ratio - 1) >= 0.001:

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from fuzzybn.elicit import PanelAggregation
 
 _HEADINGS = {
+    "failure_mode": "failure mode",
     "core_low": "plausible from",
     "core_high": "plausible to",
     "mode": "most plausible",

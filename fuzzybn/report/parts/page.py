@@ -12,7 +12,7 @@ from importlib import metadata, resources
 from typing import Any, NamedTuple
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from matplotlib import style
 
 from fuzzybn.io.text import printable
@@ -72,6 +72,7 @@ class Page:
             lstrip_blocks=True,
             finalize=lambda value: value if isinstance(value, Markup) else printable(str(value)),
         )
+        environment.filters["unbroken"] = _unbroken
         source = (resources.files(__package__) / "page.html.jinja").read_text(encoding="utf-8")
         tables = [table for table in self.tables if table.rows]
         is_short = bool(tables) and tables[0].total <= _ROWS_IN_ANSWER
@@ -83,6 +84,12 @@ class Page:
             version=_version(),
             today=date.today().isoformat(),
         )
+
+
+def _unbroken(text: str) -> Markup:
+    """Escape text, and keep a line from ending inside a number such as 1.6e-8."""
+    safe = str(escape(printable(text)))
+    return Markup(re.sub(r"[+−]?\d(\.\d{1,12})?e-\d+", r'<span class="number">\g<0></span>', safe))
 
 
 def _svg(plot: Plot, number: int) -> Markup:

@@ -30,8 +30,8 @@ class Table:
     """Cells of text under a header. `total` counts the rows before any were left off."""
 
     VERTICES: ClassVar[str] = (
-        "Three numbers are the least, the most plausible and the greatest value. Of four, all "
-        "between the middle two are most plausible."
+        "Three numbers between slashes are the least, the most plausible and the greatest value. "
+        "Of four, all between the middle two are most plausible."
     )
 
     title: str

@@ -38,6 +38,14 @@ def rank_leaders(names: Sequence[Any], spans: Sequence[Span]) -> tuple[str, int]
     return listed(tied), len(tied)
 
 
+def overlap_words(spans: Sequence[Span]) -> str:
+    """Warn if the first of a ranking may not be first under other inputs."""
+    best, *others = spans
+    if any(own.high > best.low and not (own.is_crisp and best.is_crisp) for own in others):
+        return "Its range overlaps that of another, so the order may depend on the inputs."
+    return ""
+
+
 def counted(count: int, noun: str) -> str:
     """Write a count with its noun."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
@@ -73,7 +81,7 @@ def range_verdict(spans: Iterable[Span]) -> str:
             "literature. They guarantee nothing, and can reach outside 0 to 1."
         )
     if all(span.is_crisp for span in given):
-        return "These figures have no range, as the inputs that decide them are single numbers."
+        return "These figures have no range, as the inputs allow only one value for each."
     if all(span.exact for span in given):
         return "The ranges are exact: the inputs allow both ends of each, and nothing outside it."
     return (
