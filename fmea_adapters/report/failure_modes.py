@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from itertools import takewhile
 from typing import Any
 
 import pandas as pd
@@ -64,7 +65,7 @@ def draw_modes(
     method, rows = ranking.attrs.get("method", ""), []
     for name, span, (_, row) in zip(mode_names(ranking), spans, shown.iterrows(), strict=False):
         text = score_text(row, span, method) if method in ("action-priority", "cpp") else None
-        after = row.get("score_after", math.nan)
+        after = row["score_after"] if has_actions(ranking) else math.nan
         rows.append(Row(f"{row['rank']}. {name}", span, after=after, text=text))
     name = SCORES.get(method, "score")
     dot = "score" if method in ("fuzzy-rpn", "dea", "cpp") else "as rated"
@@ -73,6 +74,11 @@ def draw_modes(
         ax.set_xticks(list(PRIORITIES), list(PRIORITIES.values()))
         ax.set_xlim(0.5, 3.2)
     return ax
+
+
+def has_actions(ranking: pd.DataFrame) -> bool:
+    """Tell whether there are scores after action. A sheet's own columns follow `source_row`."""
+    return "score_after" in takewhile(lambda name: name != "source_row", ranking.columns)
 
 
 def mode_names(table: pd.DataFrame) -> list[str]:

@@ -17,6 +17,7 @@ from fuzzybn.report.parts.axes import (
     COLOURS,
     FONT,
     GREY,
+    LEVELS,
     RED,
     add_legend,
     axes_for,
@@ -27,7 +28,6 @@ from fuzzybn.report.parts.labels import literal, width_of, wrapped
 from fuzzybn.report.parts.layout import spread
 from fuzzybn.report.parts.spans import Span
 
-_LEVELS = np.union1d(np.linspace(0, 1, 41), np.logspace(-8, -1, 22))
 _LETTERS_ACROSS = 90
 
 
@@ -57,9 +57,9 @@ def plot_scale(
         log = bool(peaks) and peaks[-1] > 200 * peaks[0]
     kind = value_axis(ax, [*scale.range, *(x for _, own in terms for x in own.vertices)], log)
     colours = [COLOURS[at % 3] for at in range(len(terms))]
-    heights = np.append(_LEVELS, _LEVELS[::-1])
+    heights = np.append(LEVELS, LEVELS[::-1])
     for (_, number), colour in zip(terms, colours, strict=True):
-        lower, upper = number.cuts(_LEVELS)
+        lower, upper = number.cuts(LEVELS)
         outline = np.append(lower, upper[::-1])
         ax.plot(outline, heights, color=colour, gid="term")
         ax.fill(outline, heights, color=colour, alpha=0.1, linewidth=0)

@@ -18,6 +18,7 @@ from fuzzybn.report.parts.axes import (
     COLOURS,
     FONT,
     GREY,
+    LEVELS,
     MARKERS,
     add_legend,
     axes_for,
@@ -29,9 +30,6 @@ from fuzzybn.report.parts.axes import (
 from fuzzybn.report.parts.labels import in_line, wrapped
 from fuzzybn.report.parts.spans import Span
 from fuzzybn.report.results import by_change, event_of, rows_of_state
-
-# A straight side is curved on a logarithmic axis, most of all near its foot.
-_LEVELS = np.union1d(np.linspace(0, 1, 41), np.logspace(-8, -1, 22))
 
 
 def plot_membership(
@@ -113,7 +111,7 @@ def _curves(
 
 
 def _draw_curve(ax: Axes, number: FuzzyNumber, colour: str, marker: str) -> Artist:
-    levels, edges = np.union1d(_LEVELS, number.alphas), ax.get_xlim()
+    levels, edges = np.union1d(LEVELS, number.alphas), ax.get_xlim()
     heights = np.append(levels, levels[::-1])
 
     def outline(lower: Any, upper: Any) -> Any:

@@ -114,6 +114,12 @@ def test_rows_that_were_skipped_are_owned_up_to(folder, report):
     assert "leaves out 1 row" in text["answer"] and "ten?" in text["inputs"]
 
 
+def test_a_sheets_own_column_is_not_taken_for_a_result(folder, report):
+    (folder / "own.csv").write_text("Failure,S,O,D,score_after\nLeak,7,3,2,soon\nJam,2,2,2,1\n")
+    text = report("fuzzy-fmea rank own.csv").text
+    assert "after action" not in text["answer"] + text["svg"]
+
+
 def test_a_long_list_says_what_it_leaves_off(folder, report):
     rows = "".join(f"mode {at},{at % 10 + 1},{at % 7 + 1},3\n" for at in range(1100))
     (folder / "long.csv").write_text("Failure,S,O,D\n" + rows)

@@ -15,6 +15,7 @@ from fmea_adapters.report.failure_modes import (
     PRIORITIES,
     SCORES,
     draw_modes,
+    has_actions,
     mode_names,
     score_text,
     spans_of,
@@ -38,7 +39,8 @@ def ranking_page(
     """Describe a whole ranking, and list the ranks up to `top`."""
     method = ranking.attrs["method"]
     names, spans = mode_names(ranking), _spans(worksheet, ranking)
-    records = ranking.to_dict("records")
+    own = ranking if has_actions(ranking) else ranking.assign(score_after=math.nan)
+    records = own.to_dict("records")
     tied = int((ranking["rank"] == 1).sum())
     best = spans[0] if tied == 1 else Span.of(spans[0].mode)
     answer = [_headline(names, tied, method, score_text(records[0], best, method))]
@@ -47,10 +49,10 @@ def ranking_page(
     has_ranges = not all(span.is_crisp for span in spans)
     if has_ranges and tied == 1 < len(spans):
         answer.append(_lead(spans))
-    if "score_after" in ranking:
+    if has_actions(ranking):
         answer.append(_actions(ranking, names, method))
     kept = int((ranking["rank"] <= (top or len(ranking))).sum())
-    lines = [_line(*own, method) for own in zip(records[:kept], names, spans, strict=False)]
+    lines = [_line(*row, method) for row in zip(records[:kept], names, spans, strict=False)]
     caption = "Where ranges overlap, the ratings do not settle the order." * has_ranges
     draw = partial(draw_modes, ranking, spans, min(kept, 20))
     return worksheet_page(
@@ -118,7 +120,7 @@ def _line(record: Mapping[Any, Any], name: str, span: Span, method: str) -> dict
         line |= {"score": Figures(text), "range": Figures(span.range_text())}
     if method == "dea":
         line["mostly due to"] = record["driver"]
-    after = record.get("score_after", math.nan)
+    after = record["score_after"]
     return line | {
         "after action": None if math.isnan(after) else _value(after, method),
         "sheet row": record["source_row"],

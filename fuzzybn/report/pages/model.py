@@ -21,6 +21,7 @@ from fuzzybn.report.parts import (
     quoted,
     range_method,
 )
+from fuzzybn.report.parts.tables import MAX_ROWS
 
 _KINDS = {
     "interview": "An interview gives the expert's least and greatest value, then each answer to "
@@ -90,7 +91,7 @@ def model_inputs(model: Any, source: str, spread: float | None) -> list[str | Ta
         {"node": str(row.node), "state": str(row.state), "when": row.given}
         | Table.cells(Span(row.mode, row.low, row.high, row.low, row.high))
         | {"source": _source(row.kind, row.source)}
-        for row in given.itertuples()
+        for row in given[:MAX_ROWS].itertuples()
     ]
     unsourced = int(((given["kind"] == "number") & (given["source"] == "")).sum())
     counts = [
@@ -109,7 +110,8 @@ def model_inputs(model: Any, source: str, spread: float | None) -> list[str | Ta
         )
     notes = [text for kind, text in _KINDS.items() if (given["kind"] == kind).any()]
     notes += ["A state that is not listed takes the rest."] * (len(given) < len(numbers))
-    return [words, Table.of("Nodes", nodes), Table.of("Numbers", records, " ".join(notes))]
+    listing = replace(Table.of("Numbers", records, " ".join(notes)), total=len(given))
+    return [words, Table.of("Nodes", nodes), listing]
 
 
 def model_method(spans: Sequence[Span]) -> list[str]:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from numbers import Integral
 from typing import Any
 
+import numpy as np
 from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -23,6 +24,8 @@ COLOURS = (BLUE, RED, "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 MARKERS = "os^DvPX"
 FONT = 9.0
 WIDTH = 7.2  # inches, which is about a printed page
+# Where curves are drawn: a straight side bends on a logarithmic axis, most of all near its foot.
+LEVELS = np.union1d(np.linspace(0, 1, 41), np.logspace(-8, -1, 22))
 
 _LINEAR_RATIO = 30
 _MOST_DECADES = 24
