@@ -9,6 +9,7 @@ from fuzzybn import FuzzyBayesianNetwork, FuzzyCPD, FuzzyWarning, ImpossibleEvid
 from fuzzybn.analysis import rank_causes, what_if
 from fuzzybn.analysis.asking import Asker
 from fuzzybn.analysis.comparison import compare as comparing
+from fuzzybn.analysis.comparison.bracket import Bracket
 from fuzzybn.examples import load_example
 from fuzzybn.factors import MultiplierCPD, NoisyOrCPD
 from fuzzybn.io import Scenario
@@ -87,6 +88,33 @@ def test_random_changes_are_enclosed_and_their_ends_are_reached(route):
     assert len(moving) > 25
     if route == "with subdivision":
         assert sum(change.is_exact for change in moving) > 0.8 * len(moving)
+
+
+def check_two_steps(seed):
+    """Tell whether adding two changes settles a direction by itself, after testing the sum."""
+    rng = np.random.default_rng(seed)
+    nodes = random_nodes(rng, 300, zeros=seed % 4 == 3, most_states=2 + seed % 2)
+    target, first = str(rng.choice(list(nodes))), random_scenario(rng, nodes, rng.integers(2))
+    second = random_scenario(rng, nodes, 0, first)
+    for name in map(str, rng.permutation(list(nodes))[: rng.integers(2, 4)]):
+        if name not in first.do:
+            second.evidence.setdefault(name, 0)
+    modes = {name: node.vertices[None, ..., 1] for name, node in nodes.items()}
+    if np.isnan(posteriors(nodes, modes, target, second)).any():
+        return False
+    asker = Asker.of(as_model(nodes), [0], "default")
+    bracket = Bracket(False, np.outer([-1, 1], [1.0, 1.0]), np.zeros((2, 2)), np.zeros(2))
+    answers = asker.answer(target, first), asker.answer(target, second)
+    comparing._in_two_steps(asker, *answers, 0, bracket, 3)
+    for tables in corner_tables(nodes), sampled_tables(rng, nodes, 400):
+        before, after = (posteriors(nodes, tables, target, s)[:, 0] for s in (first, second))
+        assert bracket.outer[0, 0] <= np.nanmin(after - before) + 1e-14
+        assert np.nanmax(after - before) <= bracket.outer[1, 0] + 1e-14
+    return bracket.outer[:, 0].prod() > 0
+
+
+def test_a_sum_of_two_changes_encloses_the_whole():
+    assert sum(map(check_two_steps, range(30))) > 10
 
 
 def chain(prior, sensitivity, false_alarm):

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from fuzzybn.analysis.asking import Answer, Asker
+from fuzzybn.analysis.asking import Answer, Asker, nodes_of
 from fuzzybn.analysis.comparison import identities
 from fuzzybn.analysis.comparison.bracket import NOISE, Bracket, attained, change, guaranteed
 from fuzzybn.analysis.comparison.climb import climb
@@ -28,9 +30,10 @@ class _Budget(NamedTuple):
     subdivision: float
     sweeps: int
     climbing: float
+    findings: int
 
 
-_DEFAULT, _THOROUGH = _Budget(2**14, 2e7, 12, 2e9), _Budget(2**18, 4e8, 60, 2e10)
+_DEFAULT, _THOROUGH = _Budget(2**14, 2e7, 12, 2e9, 3), _Budget(2**18, 4e8, 60, 2e10, 8)
 _SHARE_ABOVE_LEVEL_ZERO = 0.2  # the widest range is the one people read
 
 
@@ -41,17 +44,11 @@ def compare(
 
     Returns None if it has no value at the most plausible tables.
     """
-    levels, old, new = asker.settings.levels, before.numbers[state], after.numbers[state]
+    levels, old = asker.settings.levels, before.numbers[state]
     if min(before.question.top_level, after.question.top_level) < 1 or (relative and not old.mode):
         return None
-    if parts(before).keys() == parts(after).keys():
-        return bracketed(levels, 0.0, *np.zeros((2, 2, len(levels))))
-    mode = float(change(np.array(old.mode), np.array(new.mode), relative))
-    first, second = guaranteed(old, levels), guaranteed(new, levels)
-    noise = NOISE * (np.ones(len(levels)) if relative else np.maximum(first[1], second[1]))
-    widest = np.outer([-1, np.inf if relative else 1], np.ones(len(levels)))
-    bracket = Bracket(relative, widest, np.full(widest.shape, mode), noise)
-    bracket.narrow(change(first[::-1], second, relative))
+    bracket = _subtracted(asker, before, after, state, relative)
+    mode, noise = float(bracket.inner[0, 0]), bracket.noise
     _close(asker, before, after, state, bracket)
     outer, inner = (
         np.where(abs(ends) <= noise, 0, ends) for ends in (bracket.outer, bracket.inner)
@@ -89,7 +86,24 @@ def direction(change: FuzzyNumber | None) -> tuple[str, bool]:
     return "either" if least < 0 < most else "undecided", False
 
 
+def _subtracted(asker: Asker, before: Answer, after: Answer, state: int, relative: bool) -> Bracket:
+    """Return what the two ranges alone tell. It attains only the mode."""
+    levels, old, new = asker.settings.levels, before.numbers[state], after.numbers[state]
+    if parts(before).keys() == parts(after).keys():
+        nothing = np.zeros((2, len(levels)))
+        return Bracket(relative, nothing, nothing, nothing[0])
+    mode = change(np.array(old.mode), np.array(new.mode), relative)
+    first, second = guaranteed(old, levels), guaranteed(new, levels)
+    noise = NOISE * (np.ones(len(levels)) if relative else np.maximum(first[1], second[1]))
+    widest = np.outer([-1, np.inf if relative else 1], np.ones(len(levels)))
+    bracket = Bracket(relative, widest, np.full(widest.shape, mode), noise)
+    bracket.narrow(change(first[::-1], second, relative))
+    return bracket
+
+
 def _close(asker: Asker, before: Answer, after: Answer, state: int, bracket: Bracket) -> None:
+    if bracket.is_closed:
+        return
     levels, budget = asker.settings.levels, _THOROUGH if asker.thorough else _DEFAULT
     pair, problem = Pair.of(before, after, state), (asker, before, after, state, bracket)
     if pair.is_disjoint:
@@ -101,11 +115,47 @@ def _close(asker: Asker, before: Answer, after: Answer, state: int, bracket: Bra
         partial(climb, pair, bracket, levels, budget.sweeps, budget.climbing),
         partial(identities.by_coupling, *problem),
         partial(identities.by_one_finding, *problem),
+        partial(_in_two_steps, *problem, budget.findings),
     ]
+    _run(steps, bracket)
+
+
+def _run(steps: Iterable[Callable[[], None]], bracket: Bracket) -> None:
     for step in steps:
         if not bracket.is_closed:
             with suppress(LimitError):  # a step that does not fit only leaves the range wider
                 step()
+
+
+def _in_two_steps(
+    asker: Asker, before: Answer, after: Answer, state: int, bracket: Bracket, most: int
+) -> None:
+    """Add the change that all findings but one make to the change that the last one makes.
+
+    Each part may suit an identity that the whole does not. That takes many queries, so it is tried
+    only for a few findings, and only until the direction is known.
+    """
+    scenario = after.scenario
+    added = [node for node in scenario.evidence if node not in nodes_of(before.scenario)]
+    if bracket.relative or not 1 < len(added) <= most:
+        return
+    for last in added:
+        if not bracket.lacks_direction:
+            return
+        rest = {node: seen for node, seen in scenario.evidence.items() if node != last}
+        middle = asker.answer(after.node, replace(scenario, evidence=rest))
+        first = _by_identities(asker, before, middle, state)
+        at_best = first[:, 0] + after.numbers[state].mode - middle.numbers[state].mode
+        if not at_best[0] < 0 < at_best[1]:  # or else no second part could settle the direction
+            bracket.narrow(first + _by_identities(asker, middle, after, state))
+
+
+def _by_identities(asker: Asker, before: Answer, after: Answer, state: int) -> Floats:
+    """Return guaranteed ends of a difference, with room for the rounding of a later sum."""
+    bracket = _subtracted(asker, before, after, state, relative=False)
+    ways = identities.by_likelihood_ratio, identities.by_coupling, identities.by_one_finding
+    _run([partial(way, asker, before, after, state, bracket) for way in ways], bracket)
+    return bracket.outer + np.outer([-1, 1], bracket.noise)
 
 
 def _subdivide(pair: Pair, bracket: Bracket, levels: Floats, budget: _Budget) -> None:
