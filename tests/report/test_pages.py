@@ -120,6 +120,12 @@ def test_a_sheets_own_column_is_not_taken_for_a_result(folder, report):
     assert "after action" not in text["answer"] + text["svg"]
 
 
+def test_a_tie_that_runs_past_the_named_modes_is_told(folder, report):
+    rows = "".join(f"Jam {at},2,2,2\n" for at in range(5))
+    (folder / "tie.csv").write_text("Failure,S,O,D\nLeak,7,3,2\n" + rows)
+    assert "“Jam 2”, which is tied with 2 more" in report("fuzzy-fmea rank tie.csv").text["answer"]
+
+
 def test_a_long_list_says_what_it_leaves_off(folder, report):
     rows = "".join(f"mode {at},{at % 10 + 1},{at % 7 + 1},3\n" for at in range(1100))
     (folder / "long.csv").write_text("Failure,S,O,D\n" + rows)

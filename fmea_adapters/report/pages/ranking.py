@@ -45,7 +45,11 @@ def ranking_page(
     best = spans[0] if tied == 1 else Span.of(spans[0].mode)
     answer = [_headline(names, tied, method, score_text(records[0], best, method))]
     if following := names[tied : tied + 3]:
-        answer.append(f"Next in the list: {listed(list(map(quoted, following)))}.")
+        ranks = ranking["rank"].tolist()
+        shown = tied + len(following)
+        level = ranks[shown:].count(ranks[shown - 1])
+        more = f", which is tied with {level} more below it" if level else ""
+        answer.append(f"Next in the list: {listed(list(map(quoted, following)))}{more}.")
     has_ranges = not all(span.is_crisp for span in spans)
     if has_ranges and tied == 1 < len(spans):
         answer.append(_lead(spans))
