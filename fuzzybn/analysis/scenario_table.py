@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Hashable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Hashable
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from fuzzybn.errors import InputError
@@ -13,6 +13,7 @@ from fuzzybn.io.entry import unknown
 from fuzzybn.io.files import PathLike
 from fuzzybn.io.metadata import Scenario
 from fuzzybn.io.names import Names, text_of
+from fuzzybn.io.table_grid import blamed
 from fuzzybn.io.table_reader import Row, Table, read_table, to_number
 from fuzzybn.numbers import FuzzyNumber, fold
 
@@ -115,10 +116,10 @@ class _Reader:
             scenario = scenarios.setdefault(name, Scenario())
             scenario.description = scenario.description or cells.get("description", "")
             for node, column in nodes.items():
-                with _blamed(table, row, column):
+                with blamed(table, row, column):
                     self._add(scenario, node, table.text(row, column).strip())
             if not nodes and (cells["node"] or cells["state"]):
-                with _blamed(table, row):
+                with blamed(table, row):
                     self._add_listed(scenario, cells)
         if not scenarios:
             raise InputError(f"{table.place(table.header_row)}: no scenarios under the header")
@@ -145,7 +146,7 @@ class _Reader:
                 role = None
             if not word and column == 0 and "scenario" not in map(_ROLES.get, words):
                 role = "scenario"
-            with _blamed(table, table.header_row, column):
+            with blamed(table, table.header_row, column):
                 if role:
                     if roles.setdefault(role, column) != column and role != "description":
                         raise InputError(f"a second column for the {role}")
@@ -223,14 +224,6 @@ def _is_state(text: str, states: Names) -> bool:
 def _set_once(findings: dict[Hashable, Any], node: Hashable, finding: Any) -> None:
     if findings.setdefault(node, finding) != finding:
         raise InputError(f"the scenario has two different findings on {text_of(node)}")
-
-
-@contextmanager
-def _blamed(table: Table, row: Row, column: int | None = None) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{table.place(row, column)}: {error}") from None
 
 
 def _likelihoods(text: str, states: Names) -> dict[Hashable, Any]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +15,7 @@ from fuzzybn.io.files import PathLike
 from fuzzybn.io.panel_cells import check_fit, is_skipped
 from fuzzybn.io.panel_columns import words
 from fuzzybn.io.panel_weights import is_document
+from fuzzybn.io.table_grid import blamed
 from fuzzybn.io.table_reader import Row, Table, read_table
 from fuzzybn.io.yaml_document import read_document
 from fuzzybn.numbers import fold
@@ -69,7 +69,7 @@ def read_quiz(
     columns, questions = [_column(table, name) for name in wanted], []
     for row in table.rows:
         text, first, second, correct = (table.text(row, column) for column in columns)
-        with _blamed(table, row):
+        with blamed(table, row):
             questions.append(QuizQuestion(text, (first, second), correct))
     return Quiz(questions)
 
@@ -97,10 +97,10 @@ def read_replies(source: PathLike | DataFrame, quiz: Quiz) -> list[Reply]:
     for row, position in _matched(table, quiz):
         if is_skipped(row.cells[choice]) and is_skipped(row.cells[credibility]):
             continue
-        with _blamed(table, row, choice):
+        with blamed(table, row, choice):
             chosen = quiz.questions[position].choice(table.text(row, choice))
         number = table.number(row, credibility)
-        with _blamed(table, row, credibility):
+        with blamed(table, row, credibility):
             replies[position] = chosen, read_credibility(number)
     return replies
 
@@ -192,11 +192,3 @@ def _column(table: Table, name: str) -> int:
     if headings.count(heading) > 1:
         raise InputError(f"{table.place(table.header_row)}: two columns are called {name}")
     return headings.index(heading)
-
-
-@contextmanager
-def _blamed(table: Table, row: Row, column: int | None = None) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{table.place(row, column)}: {error}") from None

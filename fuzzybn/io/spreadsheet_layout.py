@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +12,7 @@ from fuzzybn.errors import FuzzyWarning, InputError
 from fuzzybn.io.entry import unknown
 from fuzzybn.io.graph import CANONICAL_KINDS, Given, Graph, Node
 from fuzzybn.io.names import Names, text_of
+from fuzzybn.io.table_grid import blamed
 from fuzzybn.io.table_reader import Row, Table
 from fuzzybn.numbers import fold
 
@@ -119,7 +119,7 @@ class Layout:
             value = self._long_value(row)
             if value is None:
                 return {}
-            with self._blamed(row, self.columns["state"]):
+            with blamed(self.table, row, self.columns["state"]):
                 return {node.states.match(self._text(row, "state")): value}
         columns = {state: self._column(state) for state in node.states}
         if all(at is None for at in columns.values()):
@@ -155,7 +155,7 @@ class Layout:
     def _given(self, row: Row, node: Node) -> Given:
         if "given" in self.columns:
             column = self.columns["given"]
-            with self._blamed(row, column):
+            with blamed(self.table, row, column):
                 return _read_given(self.above.get(column, ""), node)
         states = []
         for parent in node.parents:
@@ -182,18 +182,11 @@ class Layout:
         self.above.update({at: self.table.text(row, at) for at in row.filled()})
 
     def _name(self, row: Row, column: int, names: Names) -> Hashable:
-        with self._blamed(row, column):
+        with blamed(self.table, row, column):
             return names.match(self.table.text(row, column) or self.above.get(column, ""))
 
     def _text(self, row: Row, role: str) -> str:
         return self.table.text(row, self.columns[role]) if role in self.columns else ""
-
-    @contextmanager
-    def _blamed(self, row: Row, column: int) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            raise InputError(f"{self.table.place(row, column)}: {error}") from None
 
 
 def _read_given(text: str, node: Node) -> Given:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -203,3 +204,12 @@ def squared(rows: Sequence[Row], source: str) -> list[Row]:
     width = max((len(row.cells) for row in kept), default=0)
     check_size(width * len(kept), source)
     return [row._replace(cells=row.cells + (None,) * (width - len(row.cells))) for row in kept]
+
+
+@contextmanager
+def blamed(table: Table, row: Row, column: int | None = None) -> Iterator[None]:
+    """Put the row or cell at the start of any `InputError` raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{table.place(row, column)}: {error}") from None
