@@ -16,7 +16,8 @@ from fuzzybn.inference.bounds.polytree import is_binary_polytree
 from fuzzybn.inference.contraction import Contraction
 from fuzzybn.inference.problem import Problem
 
-_BATCH_ENTRIES = 2**24  # larger batches gain no speed
+# Larger batches gain no speed, unless they hold so many tables that each one's arrays are small.
+_BATCH_ENTRIES, _BATCH_ENTRIES_PER_TABLE = 2**24, 2**14
 _COPIES_OF_BUCKET, _COPIES_OF_TABLES, _COPIES_WHEN_WIDE = 16, 12, 4
 _PASSES_PER_ENCLOSURE, _PASSES_PER_SWEEP = 40, 3
 _OVERRUN_AT_LEVEL_ZERO = 2  # a relaxed bound says little, so the widest cut may cost more
@@ -76,13 +77,14 @@ class Schedule:
         calls = _PASSES_PER_SWEEP * copies * len(problem.tables)
         most_sweeps = min(_MOST_SWEEPS, max(budget / (CALL_OVERHEAD * calls), 2 * _FEWEST_SWEEPS))
         per_row = max(enclosing, climbing * can_climb)
+        batch_entries = max(_BATCH_ENTRIES, _BATCH_ENTRIES_PER_TABLE * len(problem.tables))
         return cls(
             plan,
             climbed,
             _spaced(levels, enclosures),
             goals,
             sweeps=int(min(most_sweeps, sweeps / max(len(climbed), 1))),
-            batch=max(1, int(min(room, _BATCH_ENTRIES) // per_row)),
+            batch=max(1, int(min(room, batch_entries) // per_row)),
             room=min(room, 4 * _BATCH_ENTRIES),
         )
 
