@@ -63,7 +63,7 @@ _QUICK = Round(
     most_entries=160,
     tolerated_gap=0.05,
 )
-_THOROUGH = Round(50_000, enumeration=2e9, forward=4e8, restarts=5e7, branching=9e8)
+_THOROUGH = Round(50_000, enumeration=2e9, forward=4e8, restarts=5e7, branching=5e8)
 _EFFORTS = {"default": Effort(4e9, (_QUICK,)), "high": Effort(2e10, (_QUICK, _THOROUGH))}
 
 
