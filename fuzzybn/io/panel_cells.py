@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from fuzzybn.elicit.panel import SKIPPED
 from fuzzybn.errors import FuzzyWarning, InputError
+from fuzzybn.io.table_grid import blamed
 from fuzzybn.io.table_reader import Row, Table, column_letter, to_numbers
 from fuzzybn.numbers import BUILTIN_SCALES, Scale, fold
 from fuzzybn.numbers.scales import four_vertices
@@ -44,10 +45,8 @@ class CellReader:
         if len(columns) > 1:
             numbers = tuple(table.number(row, column) for column in columns)
         elif self._scale and _is_word(first):
-            try:
+            with blamed(table, row, columns[0]):
                 return four_vertices(self._scale[first])
-            except InputError as error:
-                raise InputError(f"{table.place(row, columns[0])}: {error}") from None
         else:
             numbers = table.numbers(row, columns[0])
         if fault := self._fault(numbers):

@@ -13,6 +13,7 @@ from fuzzybn.io.entry import Entry
 from fuzzybn.io.files import PathLike
 from fuzzybn.io.panel_cells import check_fit, note
 from fuzzybn.io.panel_columns import only, role, used_columns
+from fuzzybn.io.table_grid import blamed
 from fuzzybn.io.table_reader import Row, Table, read_table
 from fuzzybn.io.yaml_document import read_document
 from fuzzybn.numbers import fold
@@ -74,24 +75,20 @@ class WeightCollector:
         if row.cells[column] is None:
             return
         number = self._table.number(row, column)
-        try:
+        with blamed(self._table, row, column):
             known = self._weights.setdefault(expert, read_weight(number, expert))
             if known != number:
                 raise InputError(f"{name_of(expert)} has two weights, {known:g} and {number:g}")
-        except InputError as error:
-            raise InputError(f"{self._table.place(row, column)}: {error}") from None
 
     def complete(self, experts: Sequence[str]) -> dict[Hashable, float] | None:
         """Return a weight for every expert, or None if the table gave none at all."""
         if not self._weights:
             return None
-        try:
+        with blamed(self._table):
             for expert in experts:
                 if expert not in self._weights:
                     raise InputError(f"{name_of(expert)} has no weight, though others have")
             return ratio_weights(self._weights)
-        except InputError as error:
-            raise InputError(f"{self._table.place()}: {error}") from None
 
 
 def is_document(source: object) -> bool:
@@ -168,10 +165,8 @@ def _from_questionnaire(
         name: {table.column_name(column): table.number(row, column) for column in questions}
         for name, row in rows.items()
     }
-    try:
+    with blamed(table):
         weights = profile_weights(profiles)
-    except InputError as error:
-        raise InputError(f"{table.place()}: {error}") from None
     summed = ", ".join(table.header[column] for column in questions)
     note(f"{table.place()}: each expert is weighed by their total over {summed}")
     return weights

@@ -17,6 +17,7 @@ from fuzzybn.io.files import PathLike
 from fuzzybn.io.panel_cells import CellReader, check_fit
 from fuzzybn.io.panel_columns import only, role, used_columns, vertex_columns, words
 from fuzzybn.io.panel_weights import WeightCollector, is_document
+from fuzzybn.io.table_grid import blamed
 from fuzzybn.io.table_reader import Table, read_table
 from fuzzybn.io.yaml_document import read_document
 from fuzzybn.numbers import BUILTIN_SCALES, FuzzyNumber, Scale, fold
@@ -136,11 +137,9 @@ def _from_table(table: Table, name: str) -> Scale:
         if expert is not None and weight is not None:
             weights.add(who, row, weight)
     shares = weights.complete(list(drawings))
-    try:
+    with blamed(table):
         drawn = terms if expert is None else dict(mean_scale(drawings, shares))
         return Scale(drawn, name, {text: list(dict.fromkeys(v)) for text, v in aliases.items()})
-    except InputError as error:
-        raise InputError(f"{table.place()}: {error}") from None
 
 
 def _value_columns(table: Table, columns: list[int]) -> tuple[int, ...]:

@@ -207,8 +207,8 @@ def squared(rows: Sequence[Row], source: str) -> list[Row]:
 
 
 @contextmanager
-def blamed(table: Table, row: Row, column: int | None = None) -> Iterator[None]:
-    """Put the row or cell at the start of any `InputError` raised inside."""
+def blamed(table: Table, row: Row | None = None, column: int | None = None) -> Iterator[None]:
+    """Put the table, row or cell at the start of any `InputError` raised inside."""
     try:
         yield
     except InputError as error:
