@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from decimal import ROUND_HALF_EVEN
 from typing import TYPE_CHECKING, Any
 
 import click
 import numpy as np
 import pandas as pd
 
-from fuzzybn.cli.answers import range_text, rounded
 from fuzzybn.cli.arguments import scenario_words
 from fuzzybn.cli.console import print_table
 from fuzzybn.io.metadata import Scenario
 from fuzzybn.io.table_writer import table_text
 from fuzzybn.io.text import printable
 from fuzzybn.numbers import FuzzyNumber
+from fuzzybn.numbers.rounding import range_text, rounded
 
 if TYPE_CHECKING:
     from fuzzybn.analysis import ExtremeTables
@@ -100,7 +99,7 @@ def causes_words(table: pd.DataFrame, known: str = "") -> str:
     """List the causes with their priors, posteriors and ratios of variation."""
     records = [
         {"rank": row.rank, "cause": f"{row.variable}={row.state}"}
-        | {"prior": _point(row.prior_mode), "posterior": _point(row.posterior_mode)}
+        | {"prior": rounded(row.prior_mode), "posterior": rounded(row.posterior_mode)}
         | _cells(row.ratio, "ratio", "range of ratio", "+")
         | {"direction": row.direction}
         for row in table.itertuples()
@@ -117,7 +116,7 @@ def likeliest_words(table: pd.DataFrame, nodes: list[Any]) -> str:
     records = [
         {
             f"state of {heading}": ", ".join(map(str, row.state if nodes[1:] else [row.state])),
-            "most plausible": _point(row.mode),
+            "most plausible": rounded(row.mode),
             "range": range_text(row.low, row.high),
             "could be first": row.verdict,
         }
@@ -181,14 +180,10 @@ def _without_implied(table: pd.DataFrame) -> pd.DataFrame:
 def _cells(number: FuzzyNumber | None, point: str, span: str, sign: str = "") -> dict[str, str]:
     if number is None:
         return {point: "", span: ""}
-    texts = [_point(number.mode), *range_text(*number.cut(0)).split(" to ")]
+    texts = [rounded(number.mode), *range_text(*number.cut(0)).split(" to ")]
     mode, low, high = (sign * (float(text) > 0) + text for text in texts)
     star = "" if number.is_exact or number.is_approximate else " *"
     return {point: mode, span: f"{low} to {high}{star}"}
-
-
-def _point(value: float) -> str:
-    return rounded(value, ROUND_HALF_EVEN)
 
 
 def _table(records: list[dict[str, Any]]) -> str:

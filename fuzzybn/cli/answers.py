@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from decimal import ROUND_HALF_EVEN
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -89,7 +88,7 @@ def answers_text(answers: list[Answer], levels: Sequence[float] | None = None) -
     for (states, number), level in product(answers, levels or [0.0]):
         record: dict[str, Any] = {
             "probability of": ", ".join(f"{node}={state}" for node, state in states.items()),
-            "most plausible": rounded(number.mode, ROUND_HALF_EVEN),
+            "most plausible": rounded(number.mode),
         }
         if levels:
             record["level"] = level

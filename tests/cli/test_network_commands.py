@@ -9,8 +9,9 @@ from click.testing import CliRunner
 
 from fuzzybn import FuzzyNumber
 from fuzzybn.cli import main
-from fuzzybn.cli.answers import Answer, answers_text, range_text
+from fuzzybn.cli.answers import Answer, answers_text
 from fuzzybn.examples import example_names
+from fuzzybn.numbers.rounding import range_text
 from tests.io.networks import BARE, PUMP, written
 
 SIGNS = """\
