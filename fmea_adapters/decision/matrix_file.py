@@ -9,14 +9,19 @@ from dataclasses import replace
 
 import pandas as pd
 
-from fmea_adapters.systems.sheet_rows import named_rows, note_left_out, without_currency
+from fmea_adapters.systems.sheet_rows import (
+    CURRENCY_SIGN,
+    named_rows,
+    note_left_out,
+    without_currency,
+)
 from fuzzybn.errors import InputError
 from fuzzybn.io import Row, Table, read_table
 from fuzzybn.io.files import PathLike
 from fuzzybn.numbers import fold
 
 _INFINITE = ("inf", "infinity", "∞")
-_NUMERIC = re.compile(r"([A-Z]{1,2}\$|USD|EUR|GBP|BRL|CNY)?\W*\d|(inf|infinity|∞)$", re.I)
+_NUMERIC = re.compile(rf"{CURRENCY_SIGN}?\W*\d|(inf|infinity|∞)$", re.I)
 _WEIGHTS = re.compile(r"((criteria|criterion) )?(weights?|pesos?) ?(\(.*\))?:?")
 
 

@@ -11,8 +11,8 @@ from fuzzybn.errors import FuzzyWarning, InputError
 from fuzzybn.io import Row, Table
 from fuzzybn.numbers import fold
 
-_SIGN = r"(?:[A-Z]{0,2}\$|[€£¥₹]|USD|EUR|GBP|BRL|CNY)"
-_MONEY = re.compile(rf"({_SIGN}?) ?([\d.,][\d.,' ]{{0,40}}?) ?({_SIGN}?)")
+CURRENCY_SIGN = r"(?:[A-Z]{0,2}\$|[€£¥₹]|USD|EUR|GBP|BRL|CNY)"
+_MONEY = re.compile(rf"({CURRENCY_SIGN}?) ?([\d.,][\d.,' ]{{0,40}}?) ?({CURRENCY_SIGN}?)")
 _SUMMARIES = ("total", "totals", "grand total", "subtotal", "sum", "soma", "average", "mean")
 
 
