@@ -3,7 +3,6 @@
 Run as ``python -m benchmarks.scenarios DATA_FOLDER``.
 """
 
-import json
 import warnings
 from functools import partial
 from pathlib import Path
@@ -17,10 +16,11 @@ from pgmpy.inference import VariableElimination
 from pgmpy.models import DiscreteBayesianNetwork
 
 from benchmarks.measure import data_folder, print_markdown, timed
+from benchmarks.public_data import SPREAD, networks, records
 from fuzzybn import FuzzyBayesianNetwork, FuzzyVariableElimination
 from fuzzybn.analysis import rank_causes, what_if
 
-SCENARIOS, SPREAD, TARGET = 1000, 0.1, {"BP": "LOW"}
+SCENARIOS, TARGET = 1000, {"BP": "LOW"}
 
 
 def random_scenarios(model: FuzzyBayesianNetwork) -> list[dict[str, Any]]:
@@ -36,9 +36,8 @@ def random_scenarios(model: FuzzyBayesianNetwork) -> list[dict[str, Any]]:
 
 def batch(folder: Path) -> None:
     """Time the batch with one worker and with two, whose start-up is counted."""
-    crisp = FuzzyBayesianNetwork.load(next(folder.glob("alarm.*")))
-    model = FuzzyBayesianNetwork.from_pgmpy(crisp, SPREAD)
-    scenarios, stock = random_scenarios(model), VariableElimination(model.to_pgmpy())
+    crisp, model = networks(folder, "alarm")
+    scenarios, stock = random_scenarios(model), VariableElimination(crisp)
     peer = timed(lambda: [stock.query(list(TARGET), e, show_progress=False) for e in scenarios])[1]
     runs = {
         jobs: timed(partial(what_if, model, TARGET, scenarios, alphas=[0], n_jobs=jobs))
@@ -98,15 +97,15 @@ def safety_study(study: dict[str, Any]) -> list[Any]:
 def main() -> None:
     """Print all the tables."""
     warnings.simplefilter("ignore", FutureWarning)
-    folder = data_folder() / "networks"
-    lines = (folder / "safety_studies.jsonl").read_text().splitlines()
+    folder = data_folder()
+    studies = records(folder / "networks" / "safety_studies.jsonl")
     print_markdown(
         "Safety studies with spreads on their roots, at 11 levels",
         [
             *("network", "nodes", "forward, s", "times crisp pgmpy", "slowest diagnosis, s"),
             *("exact diagnoses", "ranking all causes at level 0, s"),
         ],
-        [safety_study(json.loads(line)) for line in lines],
+        [safety_study(study) for study in studies],
     )
     batch(folder)
 
